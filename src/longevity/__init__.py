@@ -1,0 +1,1 @@
+"""Price longevity derivatives and measure Solvency II risk."""

@@ -1,0 +1,31 @@
+"""The `longevity` command. Commands import the library inside their bodies, so that help is instant."""
+
+from __future__ import annotations
+
+import sys
+
+import typer
+
+from longevity.cli.console import printable
+from longevity.errors import ConvergenceError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _longevity() -> None:
+    """Price longevity derivatives and measure Solvency II risk."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command; exit 2 on bad input and 3 on a fit that does not converge."""
+    try:
+        app(arguments, prog_name="longevity")
+    except (InputError, ConvergenceError) as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

@@ -1,0 +1,1 @@
+"""Discount curves, each backed by a QuantLib term structure."""

@@ -1,0 +1,96 @@
+"""The library's own errors and warnings."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+__all__ = ["ConvergenceError", "InputError", "LongevityError", "LongevityWarning"]
+
+MAX_LISTED_PROBLEMS = 20
+
+
+class LongevityError(Exception):
+    """The base of every error that the library raises on purpose."""
+
+
+class InputError(LongevityError, ValueError):
+    """Input that cannot be used; the message names the place, the cause and the remedy."""
+
+
+class ConvergenceError(LongevityError):
+    """A fit or a search that did not reach a trustworthy answer."""
+
+
+class LongevityWarning(UserWarning):
+    """A result that stands, but that its reader should treat with care."""
+
+
+def warn(message: str) -> None:
+    """Issue a `LongevityWarning`; studies and commands copy these into their output."""
+    warnings.warn(message, LongevityWarning, stacklevel=3)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather the distinct `LongevityWarning` messages raised inside the block, in order."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", LongevityWarning)
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *place: object) -> None:
+            if not issubclass(category, LongevityWarning):
+                show_others(message, category, *place)  # type: ignore[arg-type]
+            elif str(message) not in messages:
+                messages.append(str(message))
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield messages
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known word, or lists them all."""
+    choices = list(known)
+    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
+    return f"Did you mean {nearest[0]!r}?" if nearest else f"Use one of: {', '.join(choices)}."
+
+
+def require_choice(setting: str, value: str, known: Iterable[str]) -> None:
+    """Raise an `InputError` unless `value` is one of `known`."""
+    choices = list(known)
+    if value not in choices:
+        raise InputError(f"Unknown {setting} {value!r}. {suggest(str(value), choices)}")
+
+
+class Problems:
+    """Collects the faults of one input, so that the user sees them all in one error."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self._listed: list[str] = []
+        self._count = 0
+
+    def add(self, place: str, cause: str) -> None:
+        """Record one fault; `cause` ends with the remedy."""
+        self.add_many([(place, cause)], 1)
+
+    def add_many(self, faults: Iterable[tuple[str, str]], count: int) -> None:
+        """Record `count` faults, reading from `faults` only as many as will be listed."""
+        self._count += count
+        for place, cause in faults:
+            if len(self._listed) >= MAX_LISTED_PROBLEMS:
+                break
+            self._listed.append(f"{place}: {cause}")
+
+    def raise_any(self) -> None:
+        """Raise one `InputError` for everything recorded, if anything was."""
+        if self._count == 1 and self._listed:
+            raise InputError(f"{self.source}, {self._listed[0]}")
+        if self._count:
+            lines = [f"{self.source} has {self._count:,} problems:", *(f"  {p}" for p in self._listed)]
+            if self._count > len(self._listed):
+                lines.append(f"  ... and {self._count - len(self._listed):,} more.")
+            raise InputError("\n".join(lines))

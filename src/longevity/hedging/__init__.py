@@ -1,0 +1,1 @@
+"""Hedge effectiveness, basis risk and sizing."""

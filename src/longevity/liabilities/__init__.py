@@ -1,0 +1,1 @@
+"""Annuity portfolios and their present values."""

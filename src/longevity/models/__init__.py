@@ -1,0 +1,1 @@
+"""Mortality models: their common form, fitting and published parameter sets."""

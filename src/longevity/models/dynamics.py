@@ -1,0 +1,91 @@
+"""How a model's factors move from one year to the next."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longevity.arrays import FloatArray, frozen
+from longevity.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dynamics:
+    """Linear Gaussian factors: s[t+1] = intercept + transition s[t] + shock_loading z[t+1].
+
+    The shocks z are independent standard normals. Random walks, autoregressions and ARIMA models all
+    take this form; an ARIMA model's lags are further factors on which no age loads.
+
+    `drift_loading` (factors x shocks) says how an estimated intercept depends on the shocks that it
+    averages. With n = `observations`, its error is drift_loading z / sqrt(n), and one more year moves
+    it by drift_loading z / (n + 1). For a random walk it is that factor's row of `shock_loading`; for
+    a factor without an estimated drift it is zero.
+    """
+
+    names: tuple[str, ...]
+    state: FloatArray
+    intercept: FloatArray
+    transition: FloatArray
+    shock_loading: FloatArray
+    drift_loading: FloatArray
+    observations: int
+
+    def __post_init__(self) -> None:
+        size, shocks = len(self.names), np.shape(self.shock_loading)[-1]
+        shapes = {
+            "state": (size,),
+            "intercept": (size,),
+            "transition": (size, size),
+            "shock_loading": (size, shocks),
+            "drift_loading": (size, shocks),
+        }
+        for name, shape in shapes.items():
+            values = frozen(getattr(self, name))
+            if values.shape != shape or not np.isfinite(values).all():
+                raise InputError(f"The dynamics' {name} must hold finite numbers in the shape {shape}.")
+            object.__setattr__(self, name, values)
+        if len(set(self.names)) != size or self.observations < 1:
+            raise InputError("The dynamics need distinct factor names and at least one observation.")
+
+    @property
+    def shocks(self) -> int:
+        """The number of independent shocks in a year."""
+        return int(self.shock_loading.shape[1])
+
+    def project(
+        self, shocks: FloatArray, state: FloatArray | None = None, drift: FloatArray | None = None
+    ) -> FloatArray:
+        """Turn shocks (years x shocks x paths) into factors (years x factors x paths).
+
+        `state` replaces the starting point and `drift` is added to the intercept; both are factors x paths.
+        """
+        factors: FloatArray = self.shock_loading @ shocks
+        factors += self.intercept[:, None] if drift is None else self.intercept[:, None] + drift
+        previous = self.state[:, None] if state is None else state
+        for year in factors:
+            year += self.transition @ previous
+            previous = year
+        return factors
+
+    def central_path(self, years: int) -> FloatArray:
+        """Return the factors (years x factors) with every shock zero."""
+        return self.project(np.zeros((years, self.shocks, 1)))[:, :, 0]
+
+
+def covariance_root(covariance: ArrayLike, source: str) -> FloatArray:
+    """Return L with L L' = covariance: the Cholesky factor, or a symmetric root where that is singular."""
+    matrix = np.atleast_2d(np.asarray(covariance, dtype=np.float64))
+    if matrix.shape[0] != matrix.shape[1] or not np.allclose(matrix, matrix.T, rtol=1e-8, atol=0):
+        raise InputError(f"{source}: the covariance must be a square, symmetric matrix of numbers.")
+    try:
+        return np.asarray(np.linalg.cholesky(matrix), dtype=np.float64)
+    except np.linalg.LinAlgError:
+        values, vectors = np.linalg.eigh(matrix)
+    if values[0] < -1e-10 * abs(values[-1]):
+        raise InputError(
+            f"{source}: the covariance is not positive semi-definite (it has the eigenvalue "
+            f"{values[0]:.3g}). Check that its correlations are consistent and lie between -1 and 1."
+        )
+    return np.asarray((vectors * np.sqrt(values.clip(min=0))) @ vectors.T)

@@ -1,0 +1,117 @@
+"""One population's rates as a function of the factors: the form that every model shares."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from longevity.arrays import FloatArray, frozen
+from longevity.errors import InputError, require_choice
+from longevity.tables.closure import FINAL_AGE
+from longevity.tables.experience import SEXES
+from longevity.tables.life_table import LifeTable
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CohortEffect:
+    """An effect by year of birth.
+
+    `history` runs, oldest first, up to the cohort that has the surface's first age in the model's last
+    year, and is at least as long as the age range. Each later cohort takes the value that `factor` has
+    in the year when it reaches that age.
+    """
+
+    factor: str
+    history: FloatArray
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "history", frozen(self.history))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Predictor:
+    """link(rate[x, t]) = base[x] + sum of loadings[name][x] factor[name][t] + cohort[t - x].
+
+    The "log" link gives ln mu, and "logit" gives logit q.
+    """
+
+    base: FloatArray
+    loadings: Mapping[str, FloatArray]
+    link: Literal["log", "logit"] = "log"
+    cohort: CohortEffect | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("link", self.link, ("log", "logit"))
+        object.__setattr__(self, "base", frozen(self.base))
+        object.__setattr__(self, "loadings", {name: frozen(v) for name, v in self.loadings.items()})
+        for values in (self.base, *self.loadings.values()):
+            if values.shape != (len(self.base),) or not np.isfinite(values).all():
+                raise InputError("A model's base and loadings need one finite number for each age.")
+        if self.cohort and (
+            len(self.cohort.history) < len(self.base) or not np.isfinite(self.cohort.history).all()
+        ):
+            raise InputError("A cohort effect needs a finite value for every cohort alive in the last year.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Adjustment:
+    """Multipliers on q, as ages from 0 x years from `first_year`; the last row and column repeat."""
+
+    factors: FloatArray
+    first_year: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "factors", frozen(self.factors))
+        if self.factors.ndim != 2 or not (np.isfinite(self.factors) & (self.factors >= 0)).all():
+            raise InputError("Multipliers on q must be finite and not negative.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface:
+    """The mortality of one sex in one population; the predictors' rates add up (one for each cause).
+
+    Above the predictors' last age, each year's rates follow Kannisto's line through the inclusive
+    `closure` ages, or repeat the last rate where that is None. Nobody outlives `final_age`.
+    `history` holds the fitted past, up to the model's last year.
+    """
+
+    sex: str
+    population: str
+    first_age: int
+    predictors: tuple[Predictor, ...]
+    closure: tuple[int, int] | None = None
+    final_age: int = FINAL_AGE
+    adjustments: tuple[Adjustment, ...] = ()
+    history: LifeTable | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("sex", self.sex, SEXES)
+        if len({len(predictor.base) for predictor in self.predictors}) != 1:
+            raise InputError("A surface needs at least one predictor, and all on the same ages.")
+        if not 0 <= self.first_age <= self.last_age <= self.final_age <= FINAL_AGE:
+            raise InputError(f"A model's ages must lie between 0 and its final age, at most {FINAL_AGE}.")
+        if self.closure and not self.first_age <= self.closure[0] < self.closure[1] <= self.last_age:
+            raise InputError(
+                f"The closure ages {self.closure[0]}-{self.closure[1]} must be a rising range within the "
+                f"model's ages, {self.first_age}-{self.last_age}."
+            )
+
+    @property
+    def last_age(self) -> int:
+        """The highest age that has parameters of its own."""
+        return self.first_age + len(self.predictors[0].base) - 1
+
+    def q_factors(self, first_year: int, years: int) -> FloatArray | None:
+        """Return the product of the adjustments, as ages 0 to 130 x years, or None without any."""
+        if not self.adjustments:
+            return None
+        product = np.ones((FINAL_AGE + 1, years))
+        for adjustment in self.adjustments:
+            rows = np.minimum(np.arange(FINAL_AGE + 1), len(adjustment.factors) - 1)
+            columns = np.arange(years) + first_year - adjustment.first_year
+            held = adjustment.factors[rows][:, columns.clip(0, adjustment.factors.shape[1] - 1)]
+            product *= np.where(columns < 0, 1.0, held)
+        return product

@@ -1,0 +1,1 @@
+"""Pricing principles and the pricer."""

@@ -1,0 +1,1 @@
+"""Factor paths, the survival kernel and block execution."""

@@ -1,0 +1,72 @@
+"""Runs independent pieces of work, on threads or on any executor, and returns them in order."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from longevity.errors import InputError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+Progress = Callable[[str, int, int], None]
+"""Called with a label, the pieces done and the pieces in all."""
+
+MAX_WORKERS = 1024
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runner:
+    """Where work runs: on `workers` threads (by default one for each core), or on an `executor`.
+
+    The choice never changes a result.
+    """
+
+    workers: int | None = None
+    executor: Executor | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"workers is {self.workers}. Give a number from 1 to {MAX_WORKERS}.")
+
+    def __reduce__(self) -> tuple[Callable[[], Runner], tuple[()]]:
+        """Arrive on another machine as a serial runner, since executors and callbacks cannot travel."""
+        return _serial, ()
+
+    def map(self, task: Callable[[Item], Outcome], items: Sequence[Item], label: str) -> list[Outcome]:
+        """Return `task(item)` for each item, in order; an executor needs a task that can be pickled."""
+        workers = min(self.workers or _cores(), len(items))
+        outcomes = []
+        with ExitStack() as stack:
+            stack.enter_context(_blas().limit(limits=1, user_api="blas"))
+            executor = self.executor
+            if executor is None and workers > 1:
+                executor = ThreadPoolExecutor(workers)
+                stack.callback(executor.shutdown, cancel_futures=True)
+            for outcome in executor.map(task, items) if executor else map(task, items):
+                outcomes.append(outcome)
+                if self.progress:
+                    self.progress(label, len(outcomes), len(items))
+        return outcomes
+
+
+def _serial() -> Runner:
+    return Runner(workers=1)

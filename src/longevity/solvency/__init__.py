@@ -1,0 +1,1 @@
+"""Solvency regimes, capital, risk margin and the balance sheet."""

@@ -1,0 +1,1 @@
+"""Deaths and exposures, life tables, mortality laws and graduation."""

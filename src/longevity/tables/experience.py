@@ -1,0 +1,101 @@
+"""Deaths and exposures on a grid of single ages and calendar years."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from longevity.arrays import FloatArray, IntArray, frozen
+from longevity.errors import InputError, Problems, require_choice
+from longevity.results import Result
+
+SEXES = ("male", "female", "total")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Experience(Result):
+    """One population's deaths and exposures, as ages x years; NaN marks a missing cell.
+
+    Central exposure is in person-years. Initial exposure counts the lives at the start of the year.
+    With `open_last_age`, the last row holds that age and all above it.
+    """
+
+    deaths: FloatArray
+    exposure: FloatArray
+    first_age: int
+    first_year: int
+    sex: str = "total"
+    exposure_kind: Literal["central", "initial"] = "central"
+    open_last_age: bool = False
+    name: str = "experience"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "deaths", frozen(self.deaths))
+        object.__setattr__(self, "exposure", frozen(self.exposure))
+        require_choice("sex", self.sex, SEXES)
+        require_choice("exposure_kind", self.exposure_kind, ("central", "initial"))
+        if self.deaths.ndim != 2 or self.deaths.shape != self.exposure.shape or not self.deaths.size:
+            raise InputError(
+                f"{self.name}: deaths have shape {self.deaths.shape} and exposures {self.exposure.shape}. "
+                "Give both on the same grid of ages x years."
+            )
+        problems = Problems(self.name)
+        for label, values in (("deaths", self.deaths), ("exposure", self.exposure)):
+            cells = np.argwhere((values < 0) | np.isinf(values))
+            cause = f"{label} must be finite and not negative. Correct the cell or leave it empty."
+            faults = ((f"age {self.first_age + x}, year {self.first_year + t}", cause) for x, t in cells)
+            problems.add_many(faults, len(cells))
+        problems.raise_any()
+
+    @property
+    def ages(self) -> IntArray:
+        """The age of each row."""
+        return self.first_age + np.arange(self.deaths.shape[0])
+
+    @property
+    def years(self) -> IntArray:
+        """The calendar year of each column."""
+        return self.first_year + np.arange(self.deaths.shape[1])
+
+    @property
+    def central_exposure(self) -> FloatArray:
+        """Person-years lived; initial exposure is reduced by half the deaths."""
+        return self.exposure if self.exposure_kind == "central" else self.exposure - self.deaths / 2
+
+    @property
+    def initial_exposure(self) -> FloatArray:
+        """Lives at the start of the year; central exposure is raised by half the deaths."""
+        return self.exposure if self.exposure_kind == "initial" else self.exposure + self.deaths / 2
+
+    def select(self, ages: tuple[int, int] | None = None, years: tuple[int, int] | None = None) -> Experience:
+        """Return the part within inclusive ranges of ages and years."""
+        rows = span(self.name, "ages", ages, self.ages)
+        columns = span(self.name, "years", years, self.years)
+        return replace(
+            self,
+            deaths=self.deaths[rows, columns],
+            exposure=self.exposure[rows, columns],
+            first_age=self.first_age + rows.start,
+            first_year=self.first_year + columns.start,
+            open_last_age=self.open_last_age and rows.stop == len(self.ages),
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return deaths and exposure, one row for each age and year."""
+        index = pd.MultiIndex.from_product([self.ages.tolist(), self.years.tolist()], names=["age", "year"])
+        return pd.DataFrame({"deaths": self.deaths.ravel(), "exposure": self.exposure.ravel()}, index=index)
+
+
+def span(source: str, label: str, wanted: tuple[int, int] | None, held: IntArray) -> slice:
+    """Return the positions of an inclusive range within consecutive `held` values."""
+    first, last = int(held[0]), int(held[-1])
+    low, high = wanted or (first, last)
+    if not first <= low <= high <= last:
+        raise InputError(
+            f"{source} holds {label} {first}-{last}, so {label} {low}-{high} cannot be used. "
+            "Choose a rising range inside it."
+        )
+    return slice(low - first, high - first + 1)
