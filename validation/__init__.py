@@ -1,0 +1,1 @@
+"""Outside figures beside ours. `python -m validation` writes docs/validation.md."""
