@@ -89,3 +89,16 @@ def covariance_root(covariance: ArrayLike, source: str) -> FloatArray:
             f"{values[0]:.3g}). Check that its correlations are consistent and lie between -1 and 1."
         )
     return np.asarray((vectors * np.sqrt(values.clip(min=0))) @ vectors.T)
+
+
+def couple_sexes(male: ArrayLike, female: ArrayLike, correlation: float) -> FloatArray:
+    """Join two covariances, each with its trend shock first, through the correlation of those two shocks.
+
+    Every other shock is its regression on its own sex's trend shock plus an independent residual. That
+    keeps each sex's law, and the result is a valid covariance, which zero cross terms would not give.
+    """
+    if not -1 <= correlation <= 1:
+        raise InputError(f"sex_correlation is {correlation}. Give a number from -1 to 1.")
+    men, women = np.atleast_2d(np.asarray(male, float)), np.atleast_2d(np.asarray(female, float))
+    cross = correlation * np.outer(men[0] / np.sqrt(men[0, 0]), women[0] / np.sqrt(women[0, 0]))
+    return np.block([[men, cross], [cross.T, women]])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from datetime import date
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,10 @@ from longevity.models.surface import CohortEffect, Surface
 from longevity.results import Result
 from longevity.tables.closure import CLOSING_AGE, FINAL_AGE
 from longevity.tables.life_table import LifeTable, q_from_rate
+
+if TYPE_CHECKING:
+    from longevity.scenarios.execution import Runner
+    from longevity.scenarios.scenario_set import Scenarios
 
 MAX_PROJECTION_YEARS = 500
 
@@ -82,6 +87,14 @@ class MortalityModel(Result):
         wanted = "Choose one." if sex is None else f"It has no {sex!r} rates: use a model that does."
         raise InputError(f"Model {self.name!r} covers {' and '.join(held)}. {wanted}")
 
+    def main_factors(self) -> dict[int, float]:
+        """Return the position of each main period index, with the sign of a move that lowers mortality."""
+        signs: dict[int, float] = {}
+        for predictor in (p for surface in self.surfaces for p in surface.predictors if p.loadings):
+            name, loading = next(iter(predictor.loadings.items()))
+            signs.setdefault(self.dynamics.names.index(name), -float(np.sign(loading.sum())))
+        return signs
+
     def central_q(self, position: int, years: int) -> FloatArray:
         """Return a surface's best-estimate q, as ages 0 to 130 x the next `years` years.
 
@@ -117,16 +130,49 @@ class MortalityModel(Result):
         position = self.locate(sex, population)
         surface = self.surfaces[position]
         years = 200 if last_year is None else max(last_year - self.last_year, 1)
-        ages = np.arange(surface.first_age, min(surface.final_age, max(CLOSING_AGE, surface.last_age)) + 1)
+        ages = np.arange(surface.youngest_age, min(surface.final_age, max(CLOSING_AGE, surface.last_age)) + 1)
         q, first_year = self.central_q(position, years)[ages], self.last_year + 1
         if surface.history is not None:
             past = np.arange(surface.history.years[0], first_year)
             q, first_year = np.hstack([surface.history.q_at(ages[:, None], past), q]), int(past[0])
+            q[ages >= surface.final_age] = 1.0
         if last_year is not None:
             if last_year < first_year:
                 raise InputError(f"Model {self.name!r} starts in {first_year}. Choose a year from then on.")
             q = q[:, : last_year - first_year + 1]
         return LifeTable(q=q, first_age=int(ages[0]), first_year=first_year, sex=surface.sex, name=self.name)
+
+    def simulate(
+        self,
+        paths: int = 10_000,
+        *,
+        seed: int | np.random.Generator = 1,
+        valuation_date: date | None = None,
+        parameter_risk: bool = False,
+        sampling_risk: bool = False,
+        antithetic: bool = False,
+        sobol: bool = False,
+        runner: Runner | None = None,
+    ) -> Scenarios:
+        """Return a seeded scenario set that starts at `valuation_date`, by default the model's end.
+
+        `parameter_risk` draws on the model's bootstrap, or without one makes the drift uncertain.
+        `sampling_risk` adds the chance in a finite book's deaths. `antithetic` mirrors every path, and
+        `sobol` puts scrambled Sobol points on the main directions; both only lower the error.
+        """
+        from longevity.scenarios.scenario_set import simulate
+
+        return simulate(
+            self,
+            valuation_date,
+            seed,
+            runner,
+            paths=paths,
+            parameter_risk=parameter_risk,
+            sampling_risk=sampling_risk,
+            antithetic=antithetic,
+            sobol=sobol,
+        )
 
     def advanced(self, last_year: int) -> MortalityModel:
         """Return the model moved along its best-estimate path to the end of a later year."""

@@ -74,7 +74,8 @@ class Surface:
     """The mortality of one sex in one population; the predictors' rates add up (one for each cause).
 
     Above the predictors' last age, each year's rates follow Kannisto's line through the inclusive
-    `closure` ages, or repeat the last rate where that is None. Nobody outlives `final_age`.
+    `closure` ages, or repeat the last rate where that is None. Nobody outlives `final_age`, and
+    nobody may be younger than `youngest_age`, where an adjustment covers fewer ages than the predictors.
     `history` holds the fitted past, up to the model's last year.
     """
 
@@ -84,6 +85,7 @@ class Surface:
     predictors: tuple[Predictor, ...]
     closure: tuple[int, int] | None = None
     final_age: int = FINAL_AGE
+    youngest_age: int = 0
     adjustments: tuple[Adjustment, ...] = ()
     history: LifeTable | None = None
 
@@ -91,8 +93,9 @@ class Surface:
         require_choice("sex", self.sex, SEXES)
         if len({len(predictor.base) for predictor in self.predictors}) != 1:
             raise InputError("A surface needs at least one predictor, and all on the same ages.")
-        if not 0 <= self.first_age <= self.last_age <= self.final_age <= FINAL_AGE:
-            raise InputError(f"A model's ages must lie between 0 and its final age, at most {FINAL_AGE}.")
+        if self.first_age < 0 or max(self.last_age, self.final_age) > FINAL_AGE:
+            raise InputError(f"A model's ages must lie between 0 and {FINAL_AGE}.")
+        object.__setattr__(self, "youngest_age", max(self.youngest_age, self.first_age))
         if self.closure and not self.first_age <= self.closure[0] < self.closure[1] <= self.last_age:
             raise InputError(
                 f"The closure ages {self.closure[0]}-{self.closure[1]} must be a rising range within the "

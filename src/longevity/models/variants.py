@@ -1,0 +1,181 @@
+"""Changed copies of a model: stresses, another best estimate, or one more population."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError
+from longevity.models.dynamics import Dynamics
+from longevity.models.model import MortalityModel
+from longevity.models.surface import Adjustment, Predictor, Surface
+from longevity.tables.closure import FINAL_AGE
+from longevity.tables.life_table import LifeTable
+
+_TABLE_YEARS = 300
+
+
+def _changed(
+    model: MortalityModel, change: Callable[[MortalityModel], MortalityModel], **notes: str | float
+) -> MortalityModel:
+    """Apply a change to a model and to its bootstrap samples, and record it."""
+    return replace(
+        change(model),
+        bootstrap=tuple(change(sample) for sample in model.bootstrap),
+        assumptions={**model.assumptions, **notes},
+    )
+
+
+def scaled(model: MortalityModel, factor: float, *, from_year: int | None = None) -> MortalityModel:
+    """Return the model with every projected q multiplied by `factor`, for good, from a calendar year on."""
+    adjustment = Adjustment(factors=np.array([[factor]]), first_year=from_year or model.last_year + 1)
+
+    def change(sample: MortalityModel) -> MortalityModel:
+        surfaces = tuple(replace(s, adjustments=(*s.adjustments, adjustment)) for s in sample.surfaces)
+        return replace(sample, surfaces=surfaces)
+
+    return _changed(model, change, q_factor=factor * float(model.assumptions.get("q_factor", 1)))
+
+
+def with_trend(model: MortalityModel, factor: float) -> MortalityModel:
+    """Return the model with the drift of each main period index multiplied by `factor`."""
+
+    def change(sample: MortalityModel) -> MortalityModel:
+        dynamics = sample.dynamics
+        drifting = np.any(dynamics.drift_loading != 0, axis=1)
+        drifting[list(sample.main_factors())] = True
+        intercept = np.where(drifting, factor * dynamics.intercept, dynamics.intercept)
+        return replace(sample, dynamics=replace(dynamics, intercept=intercept))
+
+    return _changed(model, change, trend_factor=factor * float(model.assumptions.get("trend_factor", 1)))
+
+
+def with_tables(
+    model: MortalityModel,
+    tables: Mapping[str, LifeTable],
+    base_year: int | None = None,
+    *,
+    population: str | None = None,
+    first_year: int | None = None,
+) -> MortalityModel:
+    """Return the model with a table, by sex, as its best estimate; the model still supplies the risk.
+
+    On every path, q is the table's times the ratio of the model's q to its own best estimate. With
+    `base_year`, the table holds in that year and takes the model's improvements from then on. The table
+    applies from `first_year`, by default the first year that both cover.
+    """
+    starts = [table.first_year or 0 for table in tables.values()] if base_year is None else []
+    first_year = max(first_year or 0, model.last_year + 1, *starts)
+    years = first_year + np.arange(_TABLE_YEARS)
+    changes: dict[int, tuple[Adjustment, int, int]] = {}
+    for sex, table in tables.items():
+        position = model.locate(sex, population)
+        surface = model.surfaces[position]
+        ages = np.arange(max(surface.first_age, table.first_age), FINAL_AGE + 1)
+        if base_year is None:
+            wanted = table.q_at(ages[:, None], years)
+            own = model.central_q(position, int(years[-1]) - model.last_year)[ages, -len(years) :]
+        else:
+            wanted = table.q_at(ages, base_year)[:, None]
+            own = model.table(sex, population=population).q_at(ages, base_year)[:, None]
+        closed = (wanted == 1).all(axis=1)
+        final_age = int(ages[closed.argmax()]) if closed.any() else FINAL_AGE
+        if final_age > surface.final_age and len(table.q) + table.first_age > surface.final_age + 1:
+            raise InputError(
+                f"Nobody in model {model.name!r} outlives age {surface.final_age}, but {table.name} goes on. "
+                f"Close the table at that age, or take the risk from another model."
+            )
+        factors = np.ones((FINAL_AGE + 1, wanted.shape[1]))
+        factors[ages] = wanted / own
+        adjustment = Adjustment(factors=factors, first_year=first_year)
+        changes[position] = (adjustment, int(ages[0]), min(final_age, surface.final_age))
+
+    def change(sample: MortalityModel) -> MortalityModel:
+        surfaces = list(sample.surfaces)
+        for position, (adjustment, youngest, final_age) in changes.items():
+            own = surfaces[position]
+            surfaces[position] = replace(
+                own,
+                adjustments=(*own.adjustments, adjustment),
+                youngest_age=youngest,
+                final_age=final_age,
+                history=None,
+            )
+        return replace(sample, surfaces=tuple(surfaces))
+
+    notes: dict[str, str | float] = {f"{sex}_table": table.name for sex, table in tables.items()}
+    return _changed(model, change, **notes, **({} if base_year is None else {"table_base_year": base_year}))
+
+
+def from_tables(tables: Mapping[str, LifeTable], first_year: int) -> MortalityModel:
+    """Return a model without any randomness, whose rates from `first_year` on are the tables', by sex."""
+    flat = Predictor(base=np.full(FINAL_AGE + 1, -3.0), loadings={})
+    nothing = np.zeros((1, 1))
+    blank = MortalityModel(
+        name=" and ".join(dict.fromkeys(table.name for table in tables.values())),
+        source="the table alone, without randomness",
+        last_year=first_year - 1,
+        dynamics=Dynamics(
+            names=("none",),
+            state=nothing[0],
+            intercept=nothing[0],
+            transition=nothing,
+            shock_loading=nothing,
+            drift_loading=nothing,
+            observations=1,
+        ),
+        surfaces=tuple(Surface(sex=s, population="table", first_age=0, predictors=(flat,)) for s in tables),
+    )
+    for table in tables.values():
+        table.q_at(table.first_age, first_year)
+    return with_tables(blank, tables)
+
+
+def with_deviation(
+    model: MortalityModel, name: str, *, volatility: float, persistence: float, parent: str | None = None
+) -> MortalityModel:
+    """Return the model with one more population, which strays from `parent` as a Li-Lee deviation does.
+
+    Its log rates, at all ages and for both sexes, add an AR(1) that starts at zero, has yearly shocks
+    with standard deviation `volatility`, and keeps the share `persistence` from one year to the next.
+    """
+    if name in model.populations:
+        raise InputError(f"Model {model.name!r} already has a population {name!r}. Choose another name.")
+    if not (0 <= volatility <= 0.5 and 0 <= persistence <= 1):
+        raise InputError(
+            f"Population {name!r} needs a volatility from 0 to 0.5, as a decimal, and a persistence from "
+            f"0 to 1; it has {volatility} and {persistence}."
+        )
+    parent = parent or model.populations[0]
+    model.locate(model.surfaces[0].sex, parent)
+    factor = f"{name} deviation"
+
+    def loaded(predictor: Predictor) -> Predictor:
+        return replace(predictor, loadings={**predictor.loadings, factor: np.ones_like(predictor.base)})
+
+    def grown(matrix: FloatArray, corner: float) -> FloatArray:
+        return np.asarray(block_diag(matrix, [[corner]]), dtype=np.float64)
+
+    def change(sample: MortalityModel) -> MortalityModel:
+        old = sample.dynamics
+        dynamics = replace(
+            old,
+            names=(*old.names, factor),
+            state=np.append(old.state, 0.0),
+            intercept=np.append(old.intercept, 0.0),
+            transition=grown(old.transition, persistence),
+            shock_loading=grown(old.shock_loading, volatility),
+            drift_loading=grown(old.drift_loading, 0.0),
+        )
+        added = tuple(
+            replace(surface, population=name, predictors=tuple(map(loaded, surface.predictors)))
+            for surface in sample.surfaces
+            if surface.population == parent
+        )
+        return replace(sample, dynamics=dynamics, surfaces=sample.surfaces + added, calibration=None)
+
+    return _changed(model, change, **{f"{name}_volatility": volatility, f"{name}_persistence": persistence})

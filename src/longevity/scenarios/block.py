@@ -1,0 +1,143 @@
+"""A block of paths: its factors, and the rates that follow from them, made one year at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError
+from longevity.models.model import MortalityModel
+from longevity.models.surface import CohortEffect
+from longevity.scenarios.timeline import Timeline
+from longevity.tables.closure import FINAL_AGE
+from longevity.tables.life_table import q_from_rate, rate_from_q
+
+
+@dataclass(frozen=True)
+class Drift:
+    """An addition (factors x paths) to the intercept, in the projection years of a slice."""
+
+    years: slice
+    amount: FloatArray
+
+
+@dataclass(eq=False, kw_only=True)
+class Block:
+    """Some paths of a scenario set; `shocks(years)` gives their normals as years x shocks x paths.
+
+    The years before `start` have no shocks. `noise(rows)` gives normals that are independent of the shocks.
+    """
+
+    model: MortalityModel
+    timeline: Timeline
+    paths: int
+    shocks: Callable[[int], FloatArray]
+    noise: Callable[[int], FloatArray]
+    start: int = 0
+    drifts: tuple[Drift, ...] = ()
+    memo: dict[object, FloatArray] = field(default_factory=dict, init=False)
+    """Arrays that several readers of this block would otherwise each compute."""
+
+    def factors(self, years: int) -> FloatArray:
+        """Return at least `years` years of factors, then a row of ones, as years x rows x paths."""
+        if len(self.memo.get("factors", ())) < years:
+            dynamics = self.model.dynamics
+            self.memo.clear()
+            factors = self.memo["factors"] = np.ones((years, len(dynamics.names) + 1, self.paths))
+            factors[:, :-1] = dynamics.project(self.shocks(years), drift=self._drift(years))
+        return self.memo["factors"]
+
+    def _drift(self, years: int) -> FloatArray | None:
+        if not self.drifts:
+            return None
+        total = np.zeros((years, len(self.model.dynamics.names), self.paths))
+        for drift in self.drifts:
+            total[drift.years] += drift.amount
+        return total
+
+    def known_at(self, year: int, *, learn: bool = False, random: bool = False) -> Block:
+        """Return these paths up to the end of `year` years, then the best estimate from the state there.
+
+        With `learn`, the changes seen since `start` join the average that estimates the drift. With
+        `random`, the later shocks stay, around that new best estimate.
+        """
+        drifts = tuple(
+            Drift(slice(d.years.start, min(year, d.years.stop or year)), d.amount) for d in self.drifts
+        )
+        if learn:
+            dynamics = self.model.dynamics
+            seen = dynamics.drift_loading @ self.shocks(year).sum(axis=0)
+            if (true_drift := self._drift(year)) is not None:
+                seen += true_drift.sum(axis=0)
+            drifts += (Drift(slice(year, None), seen / (dynamics.observations + year - self.start)),)
+
+        def shocks(years: int) -> FloatArray:
+            known = self.shocks(min(year, years))
+            return np.concatenate([known, np.zeros((years - len(known), *known.shape[1:]))])
+
+        return replace(self, shocks=self.shocks if random else shocks, drifts=drifts)
+
+    def quiet_until(self, year: int) -> Block:
+        """Return these paths on the best estimate for `year` years, and with their own shocks after that."""
+
+        def shocks(years: int) -> FloatArray:
+            later = self.shocks(years).copy()
+            later[:year] = 0.0
+            return later
+
+        return replace(self, shocks=shocks, drifts=())
+
+    def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
+        """Write a surface's unadjusted mu in one year into `out[low:high]`; other rows are scratch space."""
+        factors = self.factors(year + 1)
+
+        def cohorts(effect: CohortEffect, rows: slice) -> FloatArray:
+            key = ("cohorts", id(effect))
+            if key not in self.memo:
+                past = np.repeat(effect.history[:, None], self.paths, axis=1)
+                self.memo[key] = np.vstack([past, factors[:, self.model.dynamics.names.index(effect.factor)]])
+            youngest = len(effect.history) + year
+            return self.memo[key][youngest - rows.stop + 1 : youngest - rows.start + 1][::-1]
+
+        self.model.evaluators[position].fill(out, low, high, factors[year], cohorts)
+
+    def rates(
+        self,
+        sex: str | None,
+        ages: ArrayLike,
+        years: range,
+        population: str | None = None,
+        *,
+        cohort: bool = False,
+        out: FloatArray | None = None,
+    ) -> FloatArray:
+        """Return mu as years x ages x paths, for projection years counted from 0.
+
+        With `cohort`, the ages are those in year 0, and rise by one a year. Mu is infinite from the age
+        that nobody survives.
+        """
+        position = self.model.locate(sex, population)
+        surface, top = self.model.surfaces[position], self.model.evaluators[position].top_age
+        reached = np.atleast_1d(ages)[None, :] + cohort * np.array(years, dtype=np.int64)[:, None]
+        if reached.size and reached.min() < surface.youngest_age:
+            raise InputError(
+                f"Model {self.model.name!r} starts at age {surface.youngest_age}, so it has no rate for age "
+                f"{reached.min()}. Use an older age, or a model that covers it."
+            )
+        rates = np.empty((*reached.shape, self.paths)) if out is None else out
+        work = np.empty((FINAL_AGE + 1, self.paths))
+        self.factors(max(years.stop, 1))
+        multipliers = surface.q_factors(self.timeline.first_year, years.stop)
+        for year, row, target in zip(years, np.minimum(reached, top), rates, strict=True):
+            low, high = int(row.min()), int(row.max()) + 1
+            self.fill(position, year, low, high, work)
+            target[:] = work[low:high] if np.array_equal(row, np.arange(low, high)) else work[row]
+        if multipliers is not None:
+            scale = multipliers[np.minimum(reached, FINAL_AGE), np.array(years, dtype=np.int64)[:, None]]
+            rates[:] = rate_from_q(np.minimum(scale[:, :, None] * q_from_rate(rates), 1.0))
+        rates[reached >= surface.final_age] = np.inf
+        return rates

@@ -1,0 +1,123 @@
+"""The random numbers of one block. They depend on the seed and the block's index alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from longevity.arrays import FloatArray
+from longevity.models.model import MortalityModel
+
+SOBOL_YEARS = 40
+SOBOL_DIRECTIONS = 24
+_SOBOL_BITS = 30
+_HALF_LIFE_OF_INTEREST = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """Importance sampling: half of the paths move `shift` standard deviations along a unit `direction`.
+
+    The other half stay, so no weight exceeds 2 and a poor direction costs little.
+    """
+
+    direction: FloatArray
+    shift: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sampler:
+    """Draws standard normals as rows x paths, one year's shocks after another.
+
+    Asking for more rows leaves the earlier ones as they were. `directions` holds the orthonormal
+    directions, as rows, that take Sobol points.
+    """
+
+    seed: int
+    size: int
+    antithetic: bool = False
+    directions: FloatArray | None = None
+    tail: Tail | None = None
+
+    def generator(self, block: int, stream: int) -> np.random.Generator:
+        """Return one of a block's independent generators."""
+        return np.random.Generator(
+            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(block, stream)))
+        )
+
+    def plain(self, block: int, stream: int, rows: int) -> FloatArray:
+        """Return pseudo-random normals, mirrored in adjacent pairs if the paths are antithetic."""
+        return self._mirrored(self.generator(block, stream).standard_normal((rows, self._drawn)))
+
+    def shocks(self, block: int, rows: int) -> FloatArray:
+        """Return at least `rows` rows of shocks."""
+        steered = [] if self.directions is None else [self.directions.shape[1]]
+        steered += [len(self.tail.direction)] if self.tail else []
+        normals = self.plain(block, 0, max([rows, *steered]))
+        if not steered:
+            return normals
+        uniforms = self._uniforms(block)
+        if self.directions is not None:
+            _replace_along(normals, self.directions, self._mirrored(ndtri(uniforms[-len(self.directions) :])))
+        if self.tail:
+            _replace_along(normals, self.tail.direction[None, :], self._along(self.tail, uniforms)[None, :])
+        return normals
+
+    def ratios(self, block: int) -> FloatArray:
+        """Return each path's likelihood ratio, which undoes the move into the tail."""
+        if not self.tail:
+            return np.ones(self.size)
+        along = self._along(self.tail, self._uniforms(block))
+        return 2 / (1 + np.exp(self.tail.shift * (along - self.tail.shift / 2)))
+
+    def _along(self, tail: Tail, uniforms: FloatArray) -> FloatArray:
+        moved, uniform = np.divmod(2 * uniforms[:1], 1.0)
+        return np.asarray(
+            self._mirrored(ndtri(uniform))[0] + tail.shift * np.repeat(moved, 1 + self.antithetic)
+        )
+
+    @property
+    def _drawn(self) -> int:
+        return self.size // 2 if self.antithetic else self.size
+
+    def _mirrored(self, normals: FloatArray) -> FloatArray:
+        return (
+            np.stack([normals, -normals], axis=-1).reshape(len(normals), -1) if self.antithetic else normals
+        )
+
+    def _uniforms(self, block: int) -> FloatArray:
+        """Return a row for the tail, if there is one, then a row for each Sobol direction."""
+        rng = self.generator(block, 1)
+        if self.directions is None:
+            return (rng.integers(2**_SOBOL_BITS, size=(1, self._drawn)) + 0.5) / 2**_SOBOL_BITS
+        from scipy.stats import qmc
+
+        points = qmc.Sobol(len(self.directions) + bool(self.tail), bits=_SOBOL_BITS, rng=rng)
+        return np.ascontiguousarray(points.random(self._drawn).T) + 0.5 / 2**_SOBOL_BITS
+
+
+def _replace_along(normals: FloatArray, directions: FloatArray, values: FloatArray) -> None:
+    """Set the components of `normals` along orthonormal directions, which leaves their law unchanged."""
+    rows = normals[: directions.shape[1]]
+    rows += directions.T @ (values - directions @ rows)
+
+
+def main_directions(model: MortalityModel, years: int, uncertain_drift: bool) -> FloatArray:
+    """Return the directions in which shocks move older ages' rates most, with nearer years counting more.
+
+    Columns follow the sampler's rows: the drift's error, then each year's shocks.
+    """
+    dynamics = model.dynamics
+    size = (years + 1) * dynamics.shocks
+    unit = np.eye(size).reshape(years + 1, dynamics.shocks, size)
+    drift = uncertain_drift * dynamics.drift_loading @ unit[0] / np.sqrt(dynamics.observations)
+    response = dynamics.project(unit[1:], drift=drift) - dynamics.central_path(years)[:, :, None]
+    loadings = np.stack([d[len(d) * 2 // 3 :, :-1].mean(axis=0) for e in model.evaluators for d in e.designs])
+    decay = 0.5 ** (np.arange(years) / _HALF_LIFE_OF_INTEREST)
+    moves = (decay[:, None, None] * (loadings @ response)).reshape(-1, size)
+    _, sizes, directions = np.linalg.svd(moves, full_matrices=False)
+    directions = directions[: np.clip(np.sum(sizes > 1e-6 * sizes[0]), 1, SOBOL_DIRECTIONS)]
+    # A singular vector's sign is the linear algebra library's choice; fixing it makes runs portable.
+    return np.asarray(directions * np.where(directions @ np.cos(np.arange(size)) < 0, -1.0, 1.0)[:, None])

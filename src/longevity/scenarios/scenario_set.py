@@ -1,0 +1,300 @@
+"""A scenario set: the recipe for its factor paths, which are made block by block when they are needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property, partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError, require_choice, warn
+from longevity.models.model import MAX_PROJECTION_YEARS, MortalityModel
+from longevity.results import Result
+from longevity.scenarios.block import Block, Drift
+from longevity.scenarios.estimates import Sample
+from longevity.scenarios.execution import Runner
+from longevity.scenarios.sampling import SOBOL_YEARS, Sampler, Tail, main_directions
+from longevity.scenarios.timeline import Timeline
+from longevity.tables.closure import FINAL_AGE
+
+BLOCK_PATHS = 1024
+BOOTSTRAP_BLOCK_PATHS = 64
+MAX_PATHS = 20_000_000
+MAX_CUBE_CELLS = 1_000_000_000
+_QUIET_YEARS_WITHOUT_WARNING = 5
+_FEWEST_SOBOL_GROUPS = 8
+
+Reader = Callable[[Block], FloatArray]
+"""Turns a block into rows x paths."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenarios(Result):
+    """Seeded paths of a model's factors; make one with `model.simulate`.
+
+    `model` has been moved to the valuation date, and `origin` is the model as it was given. The last
+    four fields make views for pricing and capital: no shocks for `start` years, Sobol points on the
+    `focus_years` after that, a `shift` of every year's shocks, and extra paths in a `tail`.
+    """
+
+    model: MortalityModel
+    origin: MortalityModel = field(repr=False)
+    timeline: Timeline
+    paths: int
+    seed: int
+    parameter_risk: bool = False
+    sampling_risk: bool = False
+    antithetic: bool = False
+    sobol: bool = False
+    runner: Runner = field(default_factory=Runner, repr=False)
+    start: int = field(default=0, repr=False)
+    focus_years: int = field(default=SOBOL_YEARS, repr=False)
+    shift: FloatArray | None = field(default=None, repr=False)
+    tail: Tail | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.paths, int | np.integer) or not 2 <= self.paths <= MAX_PATHS:
+            raise InputError(f"paths is {self.paths!r}. Give a whole number from 2 to {MAX_PATHS:,}.")
+        if not isinstance(self.seed, int | np.integer) or self.seed < 0:
+            raise InputError(f"seed is {self.seed!r}. Give a whole number from 0 up.")
+
+    @property
+    def valuation_date(self) -> date:
+        """The date at which the paths start."""
+        return self.timeline.valuation_date
+
+    @property
+    def bootstrapped(self) -> bool:
+        """Whether each block takes its parameters from a bootstrap sample."""
+        return self.parameter_risk and bool(self.model.bootstrap)
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        """The source of the blocks' random numbers."""
+        years, drift = min(self.focus_years, SOBOL_YEARS), self.parameter_risk and not self.bootstrapped
+        return Sampler(
+            seed=self.seed,
+            size=BOOTSTRAP_BLOCK_PATHS if self.bootstrapped else BLOCK_PATHS,
+            antithetic=self.antithetic,
+            directions=main_directions(self.model, years, drift) if self.sobol else None,
+            tail=self.tail,
+        )
+
+    @property
+    def blocks(self) -> range:
+        """The indices of the blocks."""
+        return range(-(-self.paths // self.sampler.size))
+
+    def limited(self, paths: int) -> Scenarios:
+        """Return at most the first `paths` paths."""
+        return replace(self, paths=min(paths, self.paths))
+
+    def independent(self, label: int) -> Scenarios:
+        """Return the same model on other random numbers, which differ for each `label`."""
+        return replace(self, seed=int(np.random.SeedSequence([self.seed, label]).generate_state(1)[0]))
+
+    def block_of(self, normals: FloatArray) -> Block:
+        """Return the block with given normals: the drift's error, then each year's shocks, then zeros."""
+        paths = normals.shape[1]
+
+        def draw(rows: int) -> FloatArray:
+            return np.vstack([normals, np.zeros((max(rows - len(normals), 0), paths))])
+
+        return self._block(self.model, paths, draw, lambda rows: np.zeros((rows, paths)))
+
+    def central(self) -> Block:
+        """Return the best-estimate path, with every shock zero, as a block of one path."""
+        return replace(self, shift=None).block_of(np.zeros((0, 1)))
+
+    def block(self, index: int) -> Block:
+        """Return one block of paths."""
+        sampler = self.sampler
+        paths = min(sampler.size, self.paths - index * sampler.size)
+        drawn = np.empty((0, paths))
+
+        def draw(rows: int) -> FloatArray:
+            nonlocal drawn
+            if len(drawn) < rows:
+                drawn = sampler.shocks(index, rows)[:, :paths]
+            return drawn
+
+        samples = self.model.bootstrap if self.bootstrapped else (self.model,)
+        model = samples[index % len(samples)]
+        return self._block(model, paths, draw, lambda rows: sampler.plain(index, 2, rows)[:, :paths])
+
+    def _block(
+        self,
+        model: MortalityModel,
+        paths: int,
+        draw: Callable[[int], FloatArray],
+        noise: Callable[[int], FloatArray],
+    ) -> Block:
+        dynamics = model.dynamics
+        width = dynamics.shocks
+
+        def shocks(years: int) -> FloatArray:
+            random = max(years - self.start, 0)
+            rows = (random + 1) * width
+            normals = draw(rows)[width:rows].reshape(random, width, paths)
+            if self.shift is not None:
+                normals = normals + self.shift[:, None]
+            return (
+                np.concatenate([np.zeros((years - random, width, paths)), normals]) if self.start else normals
+            )
+
+        drifts: tuple[Drift, ...] = ()
+        if self.parameter_risk and not self.bootstrapped:
+            error = dynamics.drift_loading @ draw(width)[:width] / np.sqrt(dynamics.observations)
+            drifts = (Drift(slice(self.start, None), error),)
+        return Block(
+            model=model,
+            timeline=self.timeline,
+            paths=paths,
+            shocks=shocks,
+            noise=noise,
+            start=self.start,
+            drifts=drifts,
+        )
+
+    def collect(self, reader: Reader, label: str) -> FloatArray:
+        """Return what `reader` makes of every block, joined along the last axis, the paths."""
+        return np.concatenate(self.runner.map(partial(_read, self, reader), self.blocks, label), axis=-1)
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The paths' weights and independent groups, for statistics of what `collect` returns."""
+        size, position = self.sampler.size, np.arange(self.paths)
+        weights = np.concatenate([self.sampler.ratios(index) for index in self.blocks])[: self.paths]
+        if self.bootstrapped and len(self.blocks) > 1:
+            groups = position // size % len(self.model.bootstrap)
+        elif self.sobol and self.paths >= _FEWEST_SOBOL_GROUPS * size:
+            groups = position // size
+        else:
+            groups = position // (1 + self.antithetic)
+        return Sample(weights / weights.sum(), groups)
+
+    def factors(self, years: int) -> FloatArray:
+        """Return the factor paths as years x factors x paths, in the order of `model.dynamics.names`."""
+        self._projection_years((self.timeline.first_year, self.timeline.first_year + years - 1))
+        return self.collect(partial(_factors, years), "Factors")
+
+    def rates(
+        self,
+        sex: str | None = None,
+        *,
+        ages: tuple[int, int],
+        years: tuple[int, int],
+        population: str | None = None,
+    ) -> FloatArray:
+        """Return the cube of mu, as ages x calendar years x paths, over inclusive ranges."""
+        span, rows = self._projection_years(years), np.arange(ages[0], ages[1] + 1)
+        final_age = self.model.surfaces[self.model.locate(sex, population)].final_age
+        if not ages[0] <= ages[1] < final_age:
+            raise InputError(f"Give a rising range of ages below {final_age}, which nobody survives.")
+        if len(span) * len(rows) * self.paths > MAX_CUBE_CELLS:
+            raise InputError(
+                f"The cube would pass {MAX_CUBE_CELLS:,} cells. Ask for fewer ages, years or paths."
+            )
+        cube, size = np.empty((len(span), len(rows), self.paths)), self.sampler.size
+
+        def fill(index: int) -> None:
+            part = cube[:, :, index * size : (index + 1) * size]
+            self.block(index).rates(sex, rows, span, population, out=part)
+
+        replace(self.runner, executor=None).map(fill, self.blocks, "Rates")
+        return cube.transpose(1, 0, 2)
+
+    def life_expectancy(
+        self,
+        sex: str | None,
+        age: int,
+        years: ArrayLike,
+        kind: Literal["period", "cohort"] = "period",
+        *,
+        population: str | None = None,
+    ) -> FloatArray:
+        """Return the life expectancy at `age`, as calendar years x paths."""
+        require_choice("kind of life expectancy", kind, ("period", "cohort"))
+        wanted = np.atleast_1d(years)
+        self._projection_years((int(wanted.min()), int(wanted.max())))
+        steps = (wanted - self.timeline.first_year).tolist()
+        reader = partial(_life_expectancy, sex, population, age, steps, kind == "cohort")
+        return self.collect(reader, "Life expectancy")
+
+    def _projection_years(self, years: tuple[int, int]) -> range:
+        first = self.timeline.first_year
+        if not first <= years[0] <= years[1] < first + MAX_PROJECTION_YEARS:
+            raise InputError(
+                f"The scenarios cover {first}-{first + MAX_PROJECTION_YEARS - 1}, not {years[0]}-{years[1]}. "
+                "Choose years in that range."
+            )
+        return range(years[0] - first, years[1] - first + 1)
+
+    def to_frame(self, years: int = 50) -> pd.DataFrame:
+        """Return each factor's best estimate and its 0.5% and 99.5% quantiles, by calendar year."""
+        low, high = np.quantile(self.limited(10_000).factors(years), [0.005, 0.995], axis=2)
+        parts = {"best estimate": self.model.dynamics.central_path(years), "0.5%": low, "99.5%": high}
+        index = pd.RangeIndex(self.timeline.first_year, self.timeline.first_year + years, name="year")
+        names = self.model.dynamics.names
+        return pd.DataFrame({(n, k): v[:, i] for i, n in enumerate(names) for k, v in parts.items()}, index)
+
+
+def _read(scenarios: Scenarios, reader: Reader, index: int) -> FloatArray:
+    return reader(scenarios.block(index))
+
+
+def _factors(years: int, block: Block) -> FloatArray:
+    return block.factors(years)[:, :-1]
+
+
+def _life_expectancy(
+    sex: str | None, population: str | None, age: int, years: Sequence[int], cohort: bool, block: Block
+) -> FloatArray:
+    left = max(FINAL_AGE - age, 1)
+    block.factors(max(years) + (left if cohort else 1))
+    rows = []
+    for year in years:
+        if cohort:
+            rates = block.rates(sex, age - year, range(year, year + left), population, cohort=True)[:, 0]
+        else:
+            rates = block.rates(sex, age + np.arange(left), range(year, year + 1), population)[0]
+        rows.append(0.5 + np.exp(-np.cumsum(rates, axis=0)).sum(axis=0))
+    return np.stack(rows)
+
+
+def simulate(
+    model: MortalityModel,
+    valuation_date: date | None,
+    seed: int | np.random.Generator,
+    runner: Runner | None,
+    **settings: Any,
+) -> Scenarios:
+    """Move a model to the valuation date and return its scenario set; see `MortalityModel.simulate`."""
+    if valuation_date is not None and not isinstance(valuation_date, date):
+        raise InputError(f"valuation_date is {valuation_date!r}. Give a datetime.date.")
+    timeline = Timeline(valuation_date or date(model.last_year + 1, 1, 1))
+    quiet = timeline.first_year - 1 - model.last_year
+    if not 0 <= quiet <= MAX_PROJECTION_YEARS - 2 * FINAL_AGE:
+        raise InputError(
+            f"Model {model.name!r} runs to the end of {model.last_year}, so it cannot value at "
+            f"{timeline.valuation_date}. Use a date soon after that, or a model fitted up to the date."
+        )
+    if quiet > _QUIET_YEARS_WITHOUT_WARNING:
+        warn(
+            f"Model {model.name!r} ends in {model.last_year}. The {quiet} years to the valuation date follow "
+            "its best estimate, with no uncertainty and no observed deaths. Use a more recent model."
+        )
+    return Scenarios(
+        model=model.advanced(timeline.first_year - 1),
+        origin=model,
+        timeline=timeline,
+        seed=int(seed.integers(2**63)) if isinstance(seed, np.random.Generator) else seed,
+        runner=runner or Runner(),
+        **settings,
+    )
