@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from longevity.arrays import FloatArray, IntArray, frozen
-from longevity.errors import InputError, Problems, require_choice
+from longevity.errors import InputError, Problems, require_choice, warn
 from longevity.results import Result
 
 SEXES = ("male", "female", "total")
@@ -82,6 +82,26 @@ class Experience(Result):
             first_year=self.first_year + columns.start,
             open_last_age=self.open_last_age and rows.stop == len(self.ages),
         )
+
+    def single_ages(self) -> Experience:
+        """Return the data without an open last age, with a warning if there was one."""
+        if not self.open_last_age:
+            return self
+        warn(f"{self.name}: the open age group {self.ages[-1]}+ is left out, as it is not a single age.")
+        return self.select(ages=(self.first_age, int(self.ages[-1]) - 1))
+
+    def usable_counts(self) -> tuple[FloatArray, FloatArray]:
+        """Return deaths and central exposure, both zero in cells that are missing or have no exposure.
+
+        A warning counts the cells whose deaths or exposure are lost that way.
+        """
+        exposure = self.central_exposure
+        usable = (exposure > 0) & ~np.isnan(self.deaths)
+        if not usable.any():
+            raise InputError(f"{self.name} has no exposure in these ages and years. Choose others.")
+        if lost := int((~usable & ((self.deaths > 0) | (exposure > 0))).sum()):
+            warn(f"{self.name}: {lost:,} cell(s) that lack either deaths or exposure are left out.")
+        return np.where(usable, self.deaths, 0.0), np.where(usable, exposure, 0.0)
 
     def to_frame(self) -> pd.DataFrame:
         """Return deaths and exposure, one row for each age and year."""
