@@ -1,5 +1,16 @@
 """Discount curves on QuantLib: flat, bootstrapped, Smith-Wilson and the 2027 extrapolation."""
 
+from longevity.curves.bumps import bump_rates, bump_ufr
+from longevity.curves.construction import swap_curve, zero_curve
 from longevity.curves.curve import Curve, CurveLike, as_curve, flat_curve
 
-__all__ = ["Curve", "CurveLike", "as_curve", "flat_curve"]
+__all__ = [
+    "Curve",
+    "CurveLike",
+    "as_curve",
+    "bump_rates",
+    "bump_ufr",
+    "flat_curve",
+    "swap_curve",
+    "zero_curve",
+]

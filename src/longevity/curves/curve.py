@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import datetime as dt
 import math
 from collections.abc import Mapping
@@ -20,6 +21,8 @@ from longevity.results import Result
 if TYPE_CHECKING:
     import pandas as pd
 
+    from longevity.curves.construction import Construction
+
 HORIZON = 150
 MONTHS = frozen(np.arange(12 * HORIZON + 1) / 12)
 UNDATED_START = dt.date(2000, 1, 1)
@@ -32,7 +35,8 @@ class Curve(Result):
 
     `monthly_discounts[k]` is the value of one unit paid after k months, and the forward rate is constant
     within a month. Past the last month the last forward rate continues, if `extrapolate` allows it.
-    `basic` is the same curve before its volatility adjustment, where it has one.
+    `basic` is the same curve before its volatility adjustment, where it has one, and `construction`
+    holds the market rates and settings that it can be built from again.
 
     >>> flat_curve(0.02).discount([0, 1, 2]).round(6).tolist()
     [1.0, 0.980392, 0.961169]
@@ -43,6 +47,7 @@ class Curve(Result):
     extrapolate: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     basic: Curve | None = None
+    construction: Construction | None = None
 
     def __post_init__(self) -> None:
         discounts = frozen(self.monthly_discounts)
@@ -66,7 +71,7 @@ class Curve(Result):
     @property
     def assumptions(self) -> dict[str, Any]:
         """Every setting behind the curve, as plain JSON values."""
-        return {"date": self.date.isoformat() if self.date else None, **self.settings}
+        return {"date": self.date.isoformat() if self.date else None, **copy.deepcopy(dict(self.settings))}
 
     @property
     def term_structure(self) -> ql.YieldTermStructure:

@@ -61,6 +61,7 @@ class Regime(Result):
     cost_of_capital: float
     risk_margin_decay: float
     risk_margin_floor: float
+    extrapolation: str
     interest_shocks: InterestShocks
     default_probabilities: tuple[float, ...]
     reinsurance_loss_rate: float
@@ -191,6 +192,7 @@ EU_2016 = Regime(
         cost_of_capital=(0.06, "Article 39"),
         risk_margin_decay=(1.0, "Article 37"),
         risk_margin_floor=(1.0, "Article 37"),
+        extrapolation=("smith-wilson", "Article 46, and EIOPA's technical documentation"),
         interest_shocks=(_SHOCKS_2016, "Articles 166 and 167"),
         default_probabilities=((0.00002, 0.0001, 0.0005, 0.0024, 0.012, 0.042, 0.042), "Article 199"),
         reinsurance_loss_rate=(0.5, "Article 192(2), from a secondary source"),
@@ -218,6 +220,7 @@ EU_2027 = _amended(
     cost_of_capital=(0.0475, f"Article 39 {_REVIEW}"),
     risk_margin_decay=(0.96, f"Article 37 {_REVIEW}"),
     risk_margin_floor=(0.5, f"Article 37 {_REVIEW}"),
+    extrapolation=("eu-2027", f"Article 46 {_REVIEW}"),
     interest_shocks=(_SHOCKS_2027, f"Articles 166 and 167 {_REVIEW}"),
     market_correlations_down=(_market(equity=0.5, property=0.5, spread=0.25), f"Article 164 {_REVIEW}"),
 )
