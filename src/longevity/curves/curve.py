@@ -161,8 +161,9 @@ def as_curve(curve: CurveLike) -> Curve:
         )
     structure: Any = curve
     try:
-        start, extrapolate = structure.referenceDate(), structure.allowsExtrapolation()
-        dates = [day for day in monthly_dates(start) if extrapolate or day <= structure.maxDate()]
+        start, end = structure.referenceDate(), structure.maxDate()
+        extrapolate = structure.allowsExtrapolation() or end == ql.Date.maxDate()
+        dates = [day for day in monthly_dates(start) if extrapolate or day <= end]
         discounts = frozen([structure.discount(day) for day in dates])
         settings = {"method": "quantlib", "day_count": structure.dayCounter().name()}
     except RuntimeError as error:

@@ -85,11 +85,9 @@ def counterparty_scr(exposures: Sequence[Exposure], regime: Regime) -> FloatArra
     between = np.outer(spread, spread) / (1.25 * np.add.outer(chance, chance) - np.outer(chance, chance))
     variance = (losses @ between * losses).sum(axis=-1) + losses**2 @ (1.5 * spread / (2.5 - chance))
     deviation, total = np.sqrt(variance), losses.sum(axis=-1)
-    return np.select(
-        [deviation <= share * total for share, _ in regime.default_multiples],
-        [multiple * deviation for _, multiple in regime.default_multiples],
-        total,
-    )
+    within = [deviation <= share * total for share, _ in regime.default_multiples]
+    charges = [multiple * deviation for _, multiple in regime.default_multiples]
+    return np.asarray(np.select(within, charges, total))
 
 
 def operational_scr(
