@@ -1,0 +1,71 @@
+"""The flags that say how to read a file, the same on every command that reads one.
+
+    @with_reading_options()
+    def table(file: Path, age: int, reading: ReadingSettings) -> None:
+        read_table(file, **reading)
+
+The decorator replaces the `reading` parameter by one flag for each setting of `io.dialect.Dialect`.
+"""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from longevity.errors import InputError
+
+_HELP = {
+    "sheet": "The sheet, or file in a zip, to read; or words that the wanted sheets' names share.",
+    "columns": "NAME=HEADER: read the file's column HEADER as NAME. May be repeated.",
+    "where": "HEADER=VALUE: keep only these rows, as in geo=NL. May be repeated.",
+    "measure": "What a table holds (q, m, l), or what stands beside deaths (exposure, initial_exposure, "
+    "or population on 1 January).",
+    "unit": "Of rates: decimal, percent, per-mille, basis-points or per-100000.",
+    "decimal": 'The decimal mark, "." or ",".',
+    "delimiter": "Between cells: one character, tab or space.",
+    "date_order": "day-first or month-first.",
+    "encoding": "Of a text file, such as cp1250.",
+}
+_PAIRS = ("columns", "where")
+
+
+def with_reading_options(
+    *, without: tuple[str, ...] = ()
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the reading flags, but for those in `without`, and pass it those set as `reading`."""
+    names = [name for name in _HELP if name not in without]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            given = {name: value for name in names if (value := arguments.pop(name))}
+            reading = {
+                name: _pairs(name, value) if name in _PAIRS else value for name, value in given.items()
+            }
+            command(**arguments, reading=reading)
+
+        # ReadingSettings is imported only for type checking, since io/ is slow to load.
+        signature = inspect.signature(command, eval_str=True, locals={"ReadingSettings": dict})
+        parameters = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+        parameters += map(_parameter, names)
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    option = typer.Option(help=_HELP[name], show_default=False)
+    annotation = Annotated[list[str] | None, option] if name in _PAIRS else Annotated[str | None, option]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _pairs(name: str, texts: list[str]) -> dict[str, str]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise InputError(f"--{name} is {wrong[0]!r}. Write it as {_HELP[name].partition(':')[0]}.")
+    return {left.strip(): right.strip() for left, _, right in (text.partition("=") for text in texts)}

@@ -1,0 +1,271 @@
+"""A column of cells, read as numbers, rates, dates, sexes or text.
+
+Each form is decided for the whole column, never row by row. A cell that cannot be read becomes NaN, NaT or
+None and is recorded in `problems` with its line and column, so read every column and then call
+`raise_any()` once. An empty cell is a fault too, unless `optional` is set.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from longevity.arrays import BoolArray, FloatArray, IntArray
+from longevity.errors import Problems, warn
+from longevity.io import numerals
+from longevity.io.dates import Readings, orders_shown, readings
+from longevity.io.dialect import UNITS, Dialect
+from longevity.io.grid import Cells, object_array
+from longevity.io.words import cell_text, sex_of, shown, words
+
+_BLANKS = {"", ".", "..", "...", ":", "-", "--", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "nat"}
+_BLANKS |= {"null", "none", "nvt", "n.v.t.", "<na>"}
+_FLAGS = dict.fromkeys(["1", "1 0", "true", "yes", "y", "ja", "j", "oui", "waar", "wahr", "vrai"], True)
+_FLAGS |= dict.fromkeys(
+    ["0", "0 0", "false", "no", "n", "nee", "nein", "non", "onwaar", "falsch", "faux"], False
+)
+_SIGN = re.compile(r"(?m)[ \xa0\u202f]?(%|‰|bps?)$")
+_HEADER_UNITS = {
+    "percent": r"%|\b(percent|percentage|procent|prozent|pct)\b",
+    "per-100000": r"\bper 100[ .,]?000\b",
+    "per-mille": r"‰|\b(per mille|promille|per 1[ .,]?000)\b",
+    "basis-points": r"\b(bps?|basis points)\b",
+}
+
+
+def unit_named(text: str) -> str | None:
+    """Return the unit of rates that a header or a title states, if any."""
+    text = text.lower().replace("_", " ")
+    return next((unit for unit, pattern in _HEADER_UNITS.items() if re.search(pattern, text)), None)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Column:
+    """Cells with their lines and their header, or one header for each cell when they come from a block.
+
+    `neighbours` are other cells of the same table, which can settle a decimal mark or a date order that
+    the column leaves open. `stated_unit` is the unit that the file gives for these cells.
+    """
+
+    cells: Cells
+    lines: IntArray
+    header: str | Cells
+    problems: Problems
+    dialect: Dialect
+    delimiter: str | None = None
+    neighbours: Sequence[str] = ()
+    stated_unit: str | None = None
+
+    @cached_property
+    def _distinct(self) -> tuple[IntArray, Cells]:
+        codes, distinct = pd.factorize(self.cells)
+        return codes, distinct
+
+    def each(self, read: Callable[[object], object]) -> Cells:
+        """Return `read` of every cell, calling it once for each distinct one."""
+        codes, distinct = self._distinct
+        return object_array([read(cell) for cell in distinct])[codes]
+
+    @cached_property
+    def empty(self) -> BoolArray:
+        """Where a cell is blank, or holds a mark for no value such as ".", ":" or "N/A"."""
+        return self.each(lambda cell: isinstance(cell, str) and cell.lower() in _BLANKS).astype(bool)
+
+    def refuse(self, rows: BoolArray, cause: str) -> None:
+        """Record a fault for each marked row; `cause` ends with the remedy, and "{}" in it is the cell."""
+        positions = np.flatnonzero(rows)
+        faults = ((self.place(int(row)), cause.replace("{}", shown(self.cells[row]))) for row in positions)
+        self.problems.add_many(faults, len(positions))
+
+    def place(self, row: int) -> str:
+        """Return the line and column of a row, for a message."""
+        header = self.header if isinstance(self.header, str) else self.header[row]
+        return f"line {self.lines[row]}, column {shown(header)}"
+
+    def _refuse_first(self, rows: BoolArray, cause: str) -> None:
+        self.refuse(rows & (np.cumsum(rows) == 1), cause)
+
+    def _require(self, unread: BoolArray, optional: bool, cause: str) -> None:
+        self.refuse(unread & ~self.empty, cause)
+        if not optional:
+            self.refuse(self.empty, "there is no value. Fill it in, or remove the row.")
+
+    def texts(self, *, optional: bool = False) -> Cells:
+        """Return the cells as text, leading zeros kept; None where empty."""
+        texts = self.each(lambda cell: cell_text(cell) or None)
+        if not optional:
+            self.refuse(self.cells == "", "there is no value. Fill it in, or remove the row.")
+        return texts
+
+    def sexes(self, *, optional: bool = False, total: bool = False) -> Cells:
+        """Return "male" or "female", or "total" if that is allowed; None where empty."""
+        sexes = self.each(lambda cell: sex if (sex := sex_of(cell)) != "total" or total else None)
+        known = "male, female or total" if total else "male or female"
+        self._require(pd.isna(sexes), optional, f"unknown sex {{}}. Write {known} (or M/F, M/V, H/F, M/W).")
+        return sexes
+
+    def flags(self) -> BoolArray:
+        """Return yes or no, from 1/0, true/false, yes/no and their translations."""
+        flags = self.each(lambda cell: None if cell_text(cell)[:1] == "-" else _FLAGS.get(words(cell)))
+        self._require(pd.isna(flags), False, "{} is neither yes nor no. Write 1 or 0.")
+        return flags.astype(bool)
+
+    def numbers(self, *, optional: bool = False, grouped: bool = False) -> FloatArray:
+        """Return plain numbers; NaN where empty.
+
+        Set `grouped` for amounts and counts, in which 1.234 may be a thousand and more: it is then refused
+        unless the rest of the file or the `decimal` setting decides. A percent sign is a fault.
+        """
+        values, divisors = self._numbers(optional, grouped)
+        self.refuse(divisors > 1, "{} is a percentage. Give the number itself.")
+        return np.where(divisors > 1, np.nan, values)
+
+    def whole_numbers(self, low: int, high: int, *, optional: bool = False) -> FloatArray:
+        """Return whole numbers from `low` to `high`, as floats so that a fault or a blank can be NaN."""
+        values = self.numbers(optional=optional, grouped=high >= 1000)
+        wrong = (values % 1 > 0) | (values < low) | (values > high)
+        self.refuse(wrong, f"{{}} is not a whole number from {low} to {high}. Correct it.")
+        return np.where(wrong, np.nan, values)
+
+    def rates(self, *, largest: float, optional: bool = False, what: str = "a rate") -> FloatArray:
+        """Return rates as decimals, refusing any beyond +-`largest` as probably meant in percent.
+
+        A sign in the cell (2%) decides its unit, then the `unit` setting, then the header ("rate (%)").
+        """
+        values, divisors = self._numbers(optional, grouped=False)
+        bare = (divisors == 1) & (np.abs(values) > 0)
+        typed = self.each(lambda cell: isinstance(cell, float)).astype(bool)
+        unit = self.dialect.unit or self.stated_unit
+        choose = 'Set unit to "decimal" or "percent".'
+        if not unit and (divisors > 1).any():
+            self.refuse(bare & ~typed, f"{{}} has no percent sign, unlike others in its column. {choose}")
+            values = np.where(bare & ~typed, np.nan, values)
+        elif unit == "percent" and not self.dialect.unit and not (np.abs(values[typed]) > largest).any():
+            # A workbook stores a cell that shows 2% as 0.02, whatever its header says.
+            self._refuse_first(bare & typed, f"the header says percent, but {{}} may be a decimal. {choose}")
+        values = values / np.where(divisors > 1, divisors, UNITS[unit or "decimal"])
+        wrong = np.abs(values) > largest
+        cause = f"{{}} is above {largest:g}, too large for {what}"
+        plain = bare & (unit in (None, "decimal"))
+        self.refuse(
+            wrong & plain,
+            f"{cause}, and looks like percent or per mille. Write decimals (0.02 for 2%), or set unit to "
+            '"percent" or "per-mille".',
+        )
+        self.refuse(wrong & ~plain, f"{cause}, even as {unit or 'percent'}. Correct it, or set unit.")
+        return np.where(wrong, np.nan, values)
+
+    def _numbers(self, optional: bool, grouped: bool) -> tuple[FloatArray, FloatArray]:
+        """Return each cell's number as written, and what its sign (% or ‰) divides it by."""
+        codes, distinct = self._distinct
+        is_text = np.array([isinstance(cell, str) for cell in distinct], dtype=bool)
+        values, divisors = np.full(len(distinct), np.nan), np.ones(len(distinct))
+        values[~is_text] = [
+            c if isinstance(c, float) and abs(c) < np.inf else np.nan for c in distinct[~is_text]
+        ]
+        cause = "{} is not a number. Correct it."
+        if texts := distinct[is_text].tolist():
+            joined = "\n".join(texts)
+            if any(sign in joined for sign in numerals.SIGNS):
+                signs = [_SIGN.search(text) for text in texts]
+                divisors[is_text] = [numerals.SIGNS[sign[1]] if sign else 1 for sign in signs]
+                texts = [_SIGN.sub("", text) for text in texts]
+            self._require_one_currency(joined)
+            lines = numerals.plain_lines(texts)
+            decimal = self.dialect.decimal or self._decimal_mark(lines, grouped)
+            values[is_text] = numerals.to_floats(lines, decimal)
+            if {".": ",", ",": "."}[decimal] in lines:
+                cause = f'{{}} is not a number with "{decimal}" as decimal mark. Correct it, or set decimal.'
+        self._require(np.isnan(values)[codes], optional, cause)
+        return values[codes], divisors[codes]
+
+    def _require_one_currency(self, joined: str) -> None:
+        signs = {sign.upper(): sign for sign in set(numerals.CURRENCY.findall(joined))}
+        currencies = {numerals.CURRENCIES.get(name, name): sign for name, sign in sorted(signs.items())}
+        if len(currencies) > 1:
+            rarest = min(currencies.values(), key=joined.count)
+            rows = self.each(lambda cell: rarest in str(cell)).astype(bool)
+            self.refuse(rows, "{} is in another currency than the rest. Convert the amounts to one.")
+
+    def _decimal_mark(self, lines: str, grouped: bool) -> str:
+        if "," not in lines and ("." not in lines or not grouped):
+            return "."
+        if proved := numerals.marks_shown(lines):
+            return max(proved, key=proved.__getitem__)
+        if not (doubtful := numerals.doubtful(lines)):
+            return "."
+        if not grouped:
+            return doubtful[0][-4]
+        nearby = numerals.marks_shown(numerals.plain_lines(_SIGN.sub("", text) for text in self.neighbours))
+        if len(nearby) == 1:
+            return next(iter(nearby))
+        rows = self.each(lambda cell: bool(numerals.doubtful(numerals.plain_lines([str(cell)])))).astype(bool)
+        # A comma-separated file has decimal points, but 12.500 is too like an amount to take on trust.
+        if self.delimiter == "," and not any(text[-4] == "." and text[-1] == "0" for text in doubtful):
+            warn(
+                f"{self.problems.source}, {self.place(int(rows.argmax()))}: {doubtful[0]} was read as "
+                f'{float(doubtful[0].replace(",", "")):g}. If the decimal mark is a comma, set decimal to ",".'
+            )
+        else:
+            self._refuse_first(
+                rows,
+                "{} is ambiguous: its mark could be decimal or could separate thousands. "
+                'Set decimal to "." or ",".',
+            )
+        return "."
+
+    def dates(self, *, optional: bool = False) -> NDArray[np.datetime64]:
+        """Return dates, from text in any usual order or from Excel serials; NaT where empty."""
+        codes, distinct = self._distinct
+        both = [readings(cell) for cell in distinct]
+        order = self.dialect.date_order or self._date_order(both)
+        chosen = [date.day_first if order == "day-first" else date.month_first for date in both]
+        dates = np.array(chosen, dtype="datetime64[D]")[codes]
+        unread = np.isnat(dates)
+        other_order = unread & np.array([any(date) for date in both], dtype=bool)[codes]
+        self.refuse(other_order, f"{{}} is not {order}, like its column. Correct it, or set date_order.")
+        self._require(
+            unread & ~other_order, optional, "{} is not a date. Write it as 1958-03-31, with the whole year."
+        )
+        serials = [cell_text(cell) for cell in distinct if re.fullmatch(r"\d+", cell_text(cell))]
+        if serials and all(len(text) == 4 and "1850" <= text <= "2150" for text in serials):
+            years = self.each(lambda cell: cell_text(cell).isdecimal()).astype(bool)
+            self.refuse(years, "{} looks like a year, not a date. Give the day and the month too.")
+            dates[years] = np.datetime64("NaT")
+        return dates
+
+    def _date_order(self, both: list[Readings]) -> str:
+        codes, distinct = self._distinct
+        open_dates = np.array([all(date) and date[0] != date[1] for date in both], dtype=bool)
+        if proved := orders_shown(both):
+            typed = [cell for cell in distinct if isinstance(cell, dt.date)]
+            if (
+                not open_dates.any()
+                and all(d.day <= 12 for d in typed)
+                and any(d.day != d.month for d in typed)
+            ):
+                self._refuse_first(
+                    self.each(lambda cell: isinstance(cell, dt.date)).astype(bool),
+                    "only the dates with a day up to 12 are real dates and the others are text, so Excel may "
+                    "have swapped day and month. Import the file again, or set date_order if they are right.",
+                )
+            return max(proved, key=proved.__getitem__)
+        if not open_dates.any():
+            return "day-first"
+        nearby = orders_shown([readings(text) for text in self.neighbours])
+        if len(nearby) == 1:
+            return next(iter(nearby))
+        if not all("." in cell[:3] for cell in distinct[open_dates]):  # 01.02.1960 is day first everywhere
+            self._refuse_first(
+                open_dates[codes],
+                '{} is ambiguous, and no date in the column settles it. Set date_order to "day-first" or '
+                '"month-first".',
+            )
+        return "day-first"

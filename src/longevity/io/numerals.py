@@ -1,0 +1,75 @@
+"""Numbers as people write them, with the decimal mark decided for a whole column.
+
+The texts of a column are joined into one string of lines, so that each step is one pass of a pattern.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+
+CURRENCIES = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "EURO": "EUR"}
+CURRENCY = re.compile(r"[€£$¥]|EURO?|GBP|USD|CHF|[Ee]uro?")
+SIGNS = {"%": 100, "‰": 1000, "bp": 10_000, "bps": 10_000}
+
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
+_SPACES = str.maketrans("\xa0\u2009\u202f\u2019\u2212\u2013", "   '--")
+_CLEANING = (
+    ("€£$¥EGUCe", rf"(?m)^([-+(]?) *(?:{CURRENCY.pattern}) *(?=[-+(\d.,])", r"\1"),
+    ("€£$¥EGUCe", rf"(?m)(?<=[\d.,)-]) ?(?:{CURRENCY.pattern})(?=\)?$)", ""),
+    ("-", r"(?m)(?<=\d)[.,]--?$", ""),  # Dutch and Swiss prices: 1.250,-
+    ("-", r"(?m)^(\d[\d.,' ]*)-$", r"-\1"),
+    ("(", r"(?m)^\((\d[\d.,' ]*)\)$", r"-\1"),
+    (" '", r"(?m)^[-+]?[1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d+)?$", lambda m: _without_groups(m[0])),
+)
+
+
+def _without_groups(text: str) -> str:
+    """Drop spaces and apostrophes; the leading zero keeps what is left from looking grouped."""
+    sign = text[0] if text[0] in "+-" else ""
+    return f"{sign}0{text.lstrip('+-').replace(' ', '').replace(chr(39), '')}"
+
+
+def plain_lines(texts: Iterable[str]) -> str:
+    """Return texts as lines, without currency signs or grouping spaces, and with any minus in front."""
+    lines = "\0".join(texts).replace("\n", "?").replace("\0", "\n")
+    if not lines.isascii():
+        lines = lines.translate(_SPACES)
+    for characters, pattern, replacement in _CLEANING:
+        if any(character in lines for character in characters):
+            lines = re.sub(pattern, replacement, lines)
+    return lines
+
+
+def _number(decimal: str) -> str:
+    mark, group = re.escape(decimal), re.escape("," if decimal == "." else ".")
+    return (
+        rf"[-+]?(?:(?:\d+(?:{mark}\d*)?|{mark}\d+)(?:[eE][-+]?\d+)?|{_GROUPED.format(group)}(?:{mark}\d*)?)"
+    )
+
+
+def marks_shown(lines: str) -> dict[str, int]:
+    """Return, for each decimal mark that is proved, how many lines are numbers with it and not the other."""
+    counts = {}
+    for mark, other in (".,", ",."):
+        if mark in lines or other in lines:
+            pattern = rf"(?m)^(?=[-+\d]*[.,])(?!{_number(other)}$)(?={_number(mark)}$)"
+            counts[mark] = len(re.findall(pattern, lines))
+    return {mark: count for mark, count in counts.items() if count}
+
+
+def doubtful(lines: str) -> list[str]:
+    """Return the lines such as 1.234, whose mark could be decimal or could group thousands."""
+    return re.findall(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$", lines)
+
+
+def to_floats(lines: str, decimal: str) -> FloatArray:
+    """Return the number on each line, or NaN where there is none."""
+    lines = re.sub(rf"(?m)^(?!{_number(decimal)}$).*$", "nan", lines)
+    lines = lines.replace(",", "") if decimal == "." else lines.replace(".", "").replace(",", ".")
+    values = np.fromiter(map(float, lines.split("\n")), dtype=np.float64)
+    return np.where(np.isfinite(values), values, np.nan)

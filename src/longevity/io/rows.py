@@ -1,0 +1,107 @@
+"""Telling a table's data from its totals, notes and rules, without dropping any row silently."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from longevity.arrays import IntArray
+from longevity.errors import Problems, warn
+from longevity.io.grid import Grid
+from longevity.io.words import cell_text, sex_of, shown
+
+TOTAL = re.compile(
+    r"(sub|grand |eind)?(tota(l|ls|al|ux)|sum|som|somme|summe|gesamt|insgesamt)\b|all ages|alle leeftijden",
+    re.IGNORECASE,
+)
+_SOURCE = re.compile(r"(source|sources|bron|quelle) ?:|©", re.IGNORECASE)
+_NOTE = re.compile(r"#|//|\*|```|(notes?|noot|remarque|hinweis)\b", re.IGNORECASE)
+_RULE = re.compile(r"[-=_*: ]*")
+_VALUE = re.compile(r"[^\w]*\d[^a-zA-Z]*")
+_UNUSUAL = re.compile("|".join(p.pattern for p in (TOTAL, _SOURCE, _NOTE)) + r"|[-=_:]{2}", re.IGNORECASE)
+
+
+def data_rows(grid: Grid, header_row: int, sex_position: int | None, problems: Problems) -> IntArray:
+    """Return the rows of data below a header, with a warning for the others that hold anything."""
+    filled = grid.cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    rows = rows[rows > header_row]
+    header = grid.cells[header_row]
+    firsts = grid.cells[rows, filled[rows].argmax(axis=1)]
+    header_start = header[filled[header_row].argmax()]
+    unusual = [
+        cell == header_start or (isinstance(cell, str) and bool(_UNUSUAL.match(cell))) for cell in firsts
+    ]
+
+    def texts(row: int) -> list[str]:
+        return [cell_text(cell) for cell in grid.cells[row, filled[row]]]
+
+    def has_sex(row: int) -> bool:
+        return sex_position is not None and sex_of(grid.cells[row, sex_position]) is not None
+
+    def is_prose(row: int) -> bool:
+        first, *rest = texts(row)
+        values = sum(bool(_VALUE.fullmatch(text[:50])) for text in rest)
+        sentence = bool(re.search(r"[^\W\d]{2}.* |\s[^\W\d]{2}", first[:200]))
+        return (
+            sentence
+            and not first[0].isdigit() + values > 1
+            and values <= (len(rest) > 1)
+            and not has_sex(row)
+        )
+
+    quiet, noted = [], []
+    for row in rows[np.array(unusual, dtype=bool)]:
+        first = texts(row)[0]
+        if (grid.cells[row] == header).all() or all(_RULE.fullmatch(text) for text in texts(row)):
+            quiet.append(row)
+        elif has_sex(row):
+            # "total" is also a sex; a row of sums under it leaves most other cells empty.
+            if TOTAL.match(first) and len(texts(row)) <= min(2, filled[header_row].sum() - 2):
+                noted.append(row)
+        elif TOTAL.match(first):
+            noted.append(row)
+        elif _SOURCE.match(first):
+            quiet.append(row)
+        elif _NOTE.match(first) and (len(texts(row)) == 1 or is_prose(row)):
+            noted.append(row)
+    rows = np.setdiff1d(rows, quiet + noted, assume_unique=True)
+    end = len(rows)
+    while end and is_prose(rows[end - 1]) and len(texts(rows[end - 1])) < max(2, filled[header_row].sum()):
+        end -= 1
+    start = int(
+        end > 1 and rows[0] == header_row + 1 and _holds_units(texts(rows[0])) and not has_sex(rows[0])
+    )
+    if noted := sorted([*noted, *rows[:start], *rows[end:]]):
+        listed = "; ".join(f"line {grid.lines[row]} ({shown(texts(row)[0])})" for row in noted[:5])
+        rest = f"; and {len(noted) - 5:,} more" if len(noted) > 5 else ""
+        warn(f"{grid.source}: left out as totals, units or notes: {listed}{rest}.")
+    rows = rows[start:end]
+    if grid.widths is not None and len(rows):
+        _check_widths(grid, header_row, rows, problems)
+    return rows
+
+
+def _holds_units(texts: list[str]) -> bool:
+    """Return whether a row has no digits, and nothing that would rescale the values below it."""
+    return not any(re.search(r"\d|‰|month|maand|thousand|mille", text, re.IGNORECASE) for text in texts)
+
+
+def _check_widths(grid: Grid, header_row: int, rows: IntArray, problems: Problems) -> None:
+    """Refuse rows of text with more cells than the header, whose values may be in the wrong columns."""
+    assert grid.widths is not None
+    widths, expected = grid.widths[rows], grid.widths[header_row]
+    named = np.flatnonzero(grid.cells[header_row] != "")[-1] + 1
+    spilt = (grid.cells[rows, named:] != "").any(axis=1)
+    long = spilt | (widths > max(expected, widths.min()))
+    cause = (
+        f"more cells than the header's {named}. Put quotes around any value with {grid.delimiter!r} in it, "
+        "or give the extra column a header."
+    )
+    problems.add_many(((f"line {line}", cause) for line in grid.lines[rows[long]]), int(long.sum()))
+    if (short := widths < named).any():
+        warn(
+            f"{grid.source}: {short.sum():,} rows have fewer cells than the header, first at line "
+            f"{grid.lines[rows[short][0]]}. Their last columns count as empty; check that none is shifted."
+        )
