@@ -18,7 +18,8 @@ from longevity.tables.fractional_ages import survival_curve
 _NEGLIGIBLE_SURVIVAL = 1e-14
 _LONGEST_LIFE = 1000
 _NOTABLE_YEARS = 0.05
-_KANNISTO_AGES = 11
+KANNISTO_AGES = 11
+"""How many of its last ages a table is extended from, by default."""
 
 
 def rate_from_q(q: ArrayLike) -> FloatArray:
@@ -145,7 +146,7 @@ class LifeTable(Result):
         The line is fitted to logit mu, year by year, by default on the table's last 11 ages.
         """
         last = int(self.ages[-1])
-        low, high = fit_ages or (max(last - _KANNISTO_AGES + 1, self.first_age), last)
+        low, high = fit_ages or (max(last - KANNISTO_AGES + 1, self.first_age), last)
         known = self.rates[max(low - self.first_age, 0) : high - self.first_age + 1]
         if not self.first_age <= low < high <= last or not ((known > 0) & (known < 1)).all():
             raise InputError(
