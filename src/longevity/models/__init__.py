@@ -1,1 +1,7 @@
 """Mortality models: their common form, fitting and published parameter sets."""
+
+from longevity.models.fitting import LeeCarter, fit_model
+from longevity.models.model import MortalityModel
+from longevity.models.published import ag2014, nl_male_2010
+
+__all__ = ["LeeCarter", "MortalityModel", "ag2014", "fit_model", "nl_male_2010"]

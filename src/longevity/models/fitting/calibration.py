@@ -1,0 +1,220 @@
+"""What a fitted model keeps of its fit: enough to solve again on other data, and to project the result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import ConvergenceError, InputError
+from longevity.models.dynamics import covariance_root
+from longevity.models.fitting.blocks import Block, Solution
+from longevity.models.fitting.cells import describe_grid
+from longevity.models.fitting.form import cohort_positions
+from longevity.models.fitting.likelihood import deaths_per_exposure, force, random_deaths
+from longevity.models.fitting.projection import (
+    closure_ages,
+    index_process,
+    jump_off_shift,
+    report_projection,
+    with_history,
+)
+from longevity.models.fitting.scoring import RIDGE_TREND
+from longevity.models.fitting.settings import Settings
+from longevity.models.fitting.time_series import Process, as_dynamics, residual_covariance
+from longevity.models.model import MortalityModel
+from longevity.models.surface import CohortEffect, Predictor, Surface
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BlockCalibration:
+    """Blocks that are solved apart and projected together, with correlated shocks.
+
+    The model has one surface for each population and sex, in the blocks' order; causes of death add up.
+    """
+
+    name: str
+    blocks: tuple[Block, ...]
+    settings: Settings
+    options: Mapping[str, str | float | int | bool]
+
+    def solve(self) -> list[Solution]:
+        """Solve each block, from its last solution where it has one."""
+        return [block.solve(self.settings) for block in self.blocks]
+
+    def fault(self, solutions: Sequence[Solution]) -> str:
+        """Return why the solutions cannot be trusted, and the remedy; empty if they can."""
+        for solution in solutions:
+            block = solution.block
+            sexes = " and ".join(experience.sex for experience in block.data)
+            subject = f"The {self.name} fit to {block.data[0].name} ({sexes}, {describe_grid(block.data[0])})"
+            restrict = "Fit with the Hunt-Villegas constraint (hunt_villegas), which allows no such trend."
+            if solution.status == "ridge":
+                return (
+                    f"{subject} sits on a ridge: the likelihood is almost flat while the period index and a "
+                    f"linear trend in the cohort effect drift apart (past {RIDGE_TREND:.0%} a year). {restrict}"
+                )
+            if solution.status != "converged":
+                free = block.form.cohort and block.form.estimated and not block.form.hunt_villegas
+                remedy = "Leave out ages with few deaths, clip thin cohorts, or use a simpler model."
+                hint = " The Hunt-Villegas constraint (hunt_villegas) may also help." if free else ""
+                return f"{subject} did not converge in {solution.steps} steps. {remedy}{hint}"
+        return ""
+
+    def model(self, solutions: Sequence[Solution], *, history: bool = False) -> MortalityModel:
+        """Return the model that projects the solutions; with `history` it holds its past, and may warn."""
+        if fault := self.fault(solutions):
+            raise ConvergenceError(fault)
+        return self._project(solutions, history)
+
+    def refit(self, rates: Mapping[int, FloatArray], rng: np.random.Generator) -> MortalityModel:
+        """Add years of deaths at `rates` (see `Calibration`) and fit again, from the last solution."""
+        longer = self._lengthened(rates, rng)
+        return longer.model(longer.solve())
+
+    def _lengthened(self, rates: Mapping[int, FloatArray], rng: np.random.Generator) -> Self:
+        positions = self._positions()
+        if missing := set(positions.values()) - set(rates):
+            raise InputError(f"A refit of {self.name!r} needs rates for its surfaces {sorted(missing)} too.")
+        blocks = []
+        for block in self.blocks:
+            link, exposure = block.form.link, block.exposure
+            new = np.concatenate(
+                [rates[positions[block.population, e.sex]][: len(e.deaths)] for e in block.data]
+            )
+            if block.cause:
+                new = new * self._share_of_cause(block, new.shape[1])
+            latest = exposure.shape[1] - 1 - np.argmax(~np.isnan(exposure[:, ::-1]), axis=1)
+            held = np.repeat(exposure[np.arange(len(exposure)), latest, None], new.shape[1], axis=1)
+            deaths = held * deaths_per_exposure(link, new)
+            deaths[:, -1] = random_deaths(link, deaths[:, -1], held[:, -1], rng)
+            blocks.append(block.with_data(np.hstack([block.deaths, deaths]), np.hstack([exposure, held])))
+        return replace(self, blocks=tuple(blocks))
+
+    def _share_of_cause(self, block: Block, years: int) -> FloatArray:
+        """Return a cause's share of all deaths in the next years, if every cause keeps to its trend."""
+        cohorts = cohort_positions(block.data[0].ages, len(block.data[0].years) + years)
+        rates = {
+            other.cause: force(
+                other.form.link, other.parameters.extended(years).predictor(cohorts)[:, -years:]
+            )
+            for other in self.blocks
+            if other.parameters and other.data[0].sex == block.data[0].sex
+        }
+        return np.asarray(rates[block.cause] / sum(rates.values()))
+
+    def _positions(self) -> dict[tuple[str, str], int]:
+        keys = dict.fromkeys((block.population, e.sex) for block in self.blocks for e in block.data)
+        return {key: position for position, key in enumerate(keys)}
+
+    def _factor(self, block: Block, term: str) -> str:
+        several = len({other.population for other in self.blocks}) > 1
+        sex = block.data[0].sex if len(block.data) == 1 else ""
+        return " ".join(filter(None, [block.population if several else "", sex, block.cause, term]))
+
+    def _closure(self) -> tuple[int, int]:
+        ages = self.blocks[0].data[0].ages
+        return closure_ages(self.settings, int(ages[0]), int(ages[-1]))
+
+    def _processes(self, solutions: Sequence[Solution]) -> tuple[list[Process], FloatArray]:
+        """Return the period and then the cohort processes, and their loadings on independent shocks."""
+        settings = self.settings
+        periods, cohorts = [], []
+        for solution in solutions:
+            block, cells = solution.block, solution.cells
+            weights = settings.index_weights(cells.years) * cells.seen_years
+            for term, index in zip(block.form.terms, solution.parameters.indices, strict=True):
+                if term.last_year is None:
+                    # A term that starts later is zero in the year before, which is its first value.
+                    start = max(int(term.covers(cells.years).argmax()) - 1, 0)
+                    name = self._factor(block, term.name)
+                    periods.append(index_process(name, index[start:], weights[start:], settings.period_arima))
+            if block.form.cohort:
+                name, seen = self._factor(block, "cohort"), cells.seen_cohorts * 1.0
+                cohorts.append(index_process(name, solution.parameters.cohort, seen, settings.cohort_arima))
+        processes: list[Process] = []
+        loading = np.zeros((len(periods) + len(cohorts),) * 2)
+        for family, order in ((periods, settings.period_arima), (cohorts, settings.cohort_arima)):
+            if family:
+                members, held = (
+                    [process for process, _ in family],
+                    slice(len(processes), len(processes) + len(family)),
+                )
+                covariance = residual_covariance(members, order, [lost for _, lost in family])
+                loading[held, held] = covariance_root(covariance, self.name)
+                processes += members
+        return processes, loading
+
+    def _project(self, solutions: Sequence[Solution], history: bool) -> MortalityModel:
+        processes, loading = self._processes(solutions)
+        values = {process.name: process.values for process in processes}
+        first, closure = self.blocks[0].data[0], self._closure()
+        predictors: dict[tuple[str, str], list[Predictor]] = {key: [] for key in self._positions()}
+        past: dict[tuple[str, str], list[FloatArray]] = {key: [] for key in predictors}
+        for solution in solutions:
+            block, parameters, effect = solution.block, solution.parameters, None
+            if block.form.cohort:
+                name = self._factor(block, "cohort")
+                cohort = np.concatenate([parameters.cohort[: -len(values[name])], values[name]])
+                parameters, effect = (
+                    replace(parameters, cohort=cohort),
+                    CohortEffect(factor=name, history=cohort),
+                )
+            fitted = parameters.predictor(solution.cells.cohorts)
+            base = parameters.base + jump_off_shift(solution, fitted[:, -1], self.settings)
+            names = [self._factor(block, term.name) for term in block.form.terms]
+            for experience, rows in block.pieces():
+                key = block.population, experience.sex
+                loadings = {n: parameters.loadings[rows, i] for i, n in enumerate(names) if n in values}
+                predictors[key].append(
+                    Predictor(base=base[rows], loadings=loadings, link=block.form.link, cohort=effect)
+                )
+                if history:
+                    past[key].append(force(block.form.link, fitted[rows]))
+        surfaces = []
+        for (population, sex), held in predictors.items():
+            surface = Surface(
+                sex=sex,
+                population=population,
+                first_age=first.first_age,
+                predictors=tuple(held),
+                closure=closure,
+            )
+            if history:
+                surface = with_history(
+                    surface, np.sum(past[population, sex], axis=0), first.first_year, closure
+                )
+            surfaces.append(surface)
+        if history:
+            report_projection(solutions, processes, self.settings)
+        return self._assemble(solutions, surfaces, processes, loading)
+
+    def _assemble(
+        self,
+        solutions: Sequence[Solution],
+        surfaces: Sequence[Surface],
+        processes: Sequence[Process],
+        loading: FloatArray,
+    ) -> MortalityModel:
+        block, closure = self.blocks[0], self._closure()
+        ages, years = block.data[0].ages, block.data[0].years
+        files = dict.fromkeys(experience.name for each in self.blocks for experience in each.data)
+        return MortalityModel(
+            name=self.name,
+            source=f"Fitted to {', '.join(files)}",
+            last_year=int(years[-1]),
+            dynamics=as_dynamics(processes, loading, len(processes[0].residuals)),
+            surfaces=tuple(surfaces),
+            assumptions={
+                "ages": f"{ages[0]}-{ages[-1]}",
+                "years": f"{years[0]}-{years[-1]}",
+                "link": block.form.link,
+                **self.settings.describe(block.form.cohort),
+                "closure_ages": f"{closure[0]}-{closure[1]}",
+                **self.options,
+            },
+            calibration=replace(self, blocks=tuple(solution.block for solution in solutions)),
+        )

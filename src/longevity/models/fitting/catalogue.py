@@ -1,0 +1,67 @@
+"""Every model by name, for study files, the command line and backtests."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+from longevity.errors import InputError, require_choice
+from longevity.models.fitting import family
+from longevity.models.fitting.declaration import Data, Declaration
+from longevity.models.fitting.result import Fit
+from longevity.models.fitting.settings import Settings
+from longevity.tables.life_table import LifeTable
+
+MODELS: dict[str, Callable[..., Declaration]] = {
+    "lc": family.LeeCarter,
+    "lc-svd": lambda: family.LeeCarter("svd"),
+    "lc-svd-matched": lambda: family.LeeCarter("svd-matched"),
+    "lc-breakpoint": family.BreakpointLeeCarter,
+    "lc-by-cause": family.LeeCarterByCause,
+    "rh": family.RenshawHaberman,
+    "elcc": family.CombinedLeeCarter,
+    "apc": family.AgePeriodCohort,
+    "cbd": family.CairnsBlakeDowd,
+    "m6": family.M6,
+    "m7": family.M7,
+    "plat": family.Plat,
+}
+ALIASES = {"lee-carter": "lc", "renshaw-haberman": "rh"}
+
+
+def fit_model(
+    name: str,
+    data: Data | LifeTable | Sequence[LifeTable],
+    *,
+    group: Data | None = None,
+    ages: tuple[int, int] | None = None,
+    years: tuple[int, int] | None = None,
+    clip: int = 0,
+    **options: Any,
+) -> Fit:
+    """Fit the model called `name`; `options` are its own keywords and the fields of `Settings`.
+
+    `group` is Li-Lee's group. Tables of rates can stand in for `data` in "lc-svd".
+    """
+    require_choice("model", name.lower(), [*MODELS, *ALIASES])
+    declare = MODELS[ALIASES.get(name.lower(), name.lower())]
+    own = inspect.signature(declare).parameters
+    for option in options:
+        require_choice(
+            f"option of model {name!r}:", option, [*own, *(field.name for field in fields(Settings))]
+        )
+    for option, parameter in own.items():
+        if parameter.default is parameter.empty and option not in options:
+            raise InputError(f"Model {name!r} needs the option {option}.")
+    model = declare(**{option: options.pop(option) for option in own if option in options})
+    fit: Callable[..., Fit] = model.fit
+    if group is not None:
+        raise InputError(f"Model {name!r} takes no group. Use li-lee, or leave the group out.")
+    if isinstance(data[0] if isinstance(data, Sequence) and data else data, LifeTable):
+        if not isinstance(model, family.LeeCarter):
+            raise InputError(f"Model {name!r} needs deaths and exposures. Rates alone suit lc-svd.")
+        fit = model.fit_rates
+    return fit(data, ages=ages, years=years, clip=clip, **options)

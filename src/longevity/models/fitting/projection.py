@@ -1,0 +1,106 @@
+"""Turns solutions into what projects them: processes for the indices, and closed surfaces with a history."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError, warn
+from longevity.models.fitting.blocks import Solution
+from longevity.models.fitting.likelihood import crude_predictor
+from longevity.models.fitting.settings import Settings
+from longevity.models.fitting.time_series import Arima, Process, bridge, estimate
+from longevity.models.surface import Surface
+from longevity.tables.closure import CLOSING_AGE, kannisto_weights
+from longevity.tables.life_table import LifeTable
+
+_CLOSURE_WIDTH = 10
+_HIGHEST_CLOSURE_AGE = 100
+_LOWEST_SAFE_LAST_AGE = 80
+
+
+def index_process(name: str, values: FloatArray, weights: FloatArray, order: Arima) -> tuple[Process, float]:
+    """Fit an index on its years with weight and forecast the rest; also return how many years it bridged."""
+    held = np.flatnonzero(weights)
+    values = bridge(values, weights, trend=order.d > 0)
+    span = slice(held[0], held[-1] + 1)
+    process = estimate(name, values[span], order)
+    return process.forecast(len(values) - span.stop), float((1 - weights[span]).sum())
+
+
+def jump_off_shift(solution: Solution, fitted: FloatArray, settings: Settings) -> FloatArray:
+    """Return what the jump-off adds to the base, given the last year's `fitted` predictor.
+
+    A cell without deaths or without weight keeps its fitted rate, so that no age projects zero for ever.
+    """
+    if settings.jump_off == "fitted":
+        return np.zeros(len(fitted))
+    link, deaths, exposure = solution.block.form.link, solution.cells.deaths, solution.cells.exposure
+    observed = crude_predictor(link, deaths[:, -1], exposure[:, -1])
+    return np.where(deaths[:, -1] > 0, observed - fitted, 0.0)
+
+
+def closure_ages(settings: Settings, first_age: int, last_age: int) -> tuple[int, int]:
+    """Return the ages through which Kannisto's line runs."""
+    high = (
+        last_age if first_age > _HIGHEST_CLOSURE_AGE - _CLOSURE_WIDTH else min(last_age, _HIGHEST_CLOSURE_AGE)
+    )
+    low, high = settings.closure_ages or (max(first_age, high - _CLOSURE_WIDTH), high)
+    if not first_age <= low < high <= last_age:
+        raise InputError(
+            f"closure_ages is {low}-{high}. Give a rising range within the fitted ages, {first_age}-{last_age}."
+        )
+    return low, high
+
+
+def close_rates(rates: FloatArray, first_age: int, ages: tuple[int, int]) -> FloatArray:
+    """Extend mu, whose rows are ages, to age 120 along Kannisto's line through the inclusive `ages`."""
+    known = rates[ages[0] - first_age : ages[1] - first_age + 1].clip(1e-300, 1 - 1e-9)
+    weights = kannisto_weights(
+        np.arange(ages[0], ages[1] + 1), np.arange(first_age + len(rates), CLOSING_AGE + 1)
+    )
+    return np.concatenate([rates, np.exp(-np.logaddexp(0.0, -weights @ np.log(known / (1 - known))))])
+
+
+def with_history(surface: Surface, rates: FloatArray, first_year: int, ages: tuple[int, int]) -> Surface:
+    """Return the surface with its fitted past (mu as ages x years), closed through `ages`."""
+    closed = close_rates(rates, surface.first_age, ages)
+    last_age, name = surface.first_age + len(rates) - 1, f"{surface.population} {surface.sex}"
+    if last_age < _LOWEST_SAFE_LAST_AGE:
+        warn(
+            f"The fit ends at age {last_age}, so all higher ages are extrapolated from ages {ages[0]}-{ages[1]}. "
+            f"Fit to at least age {_LOWEST_SAFE_LAST_AGE} before valuing pensions."
+        )
+    used = rates[ages[0] - surface.first_age : ages[1] - surface.first_age + 1, -1]
+    if used.max() >= 1 or (len(closed) > len(rates) + 1 and closed[-1, -1] <= closed[len(rates), -1]):
+        warn(
+            f"The {name} rates at ages {ages[0]}-{ages[1]} do not rise, or reach 1, so the closure above "
+            f"age {last_age} cannot be trusted. Choose other closure_ages."
+        )
+    history = LifeTable.from_rates(
+        closed, first_age=surface.first_age, first_year=first_year, sex=surface.sex, name=name
+    )
+    return replace(surface, history=history)
+
+
+def report_projection(
+    solutions: Sequence[Solution], processes: Sequence[Process], settings: Settings
+) -> None:
+    """Warn of indices that do not settle, and of ages at which an observed jump-off could not be used."""
+    for process in processes:
+        if not process.stationary:
+            warn(
+                f"The autoregression of the {process.name} index is not stationary (coefficients "
+                f"{', '.join(f'{value:.4f}' for value in process.ar)}), so its projection grows without "
+                "bound. Fit on other years, or choose other dynamics."
+            )
+    for solution in solutions if settings.jump_off == "observed" else ():
+        for experience, rows in solution.block.pieces():
+            if count := np.count_nonzero(solution.cells.deaths[rows, -1] == 0):
+                warn(
+                    f"{experience.name} ({experience.sex}): {count} ages have no deaths or no weight in "
+                    f"{experience.years[-1]}, so they jump off from the fitted rate, not the observed one."
+                )
