@@ -7,6 +7,7 @@ import sys
 import typer
 
 from longevity.cli.console import printable
+from longevity.cli.curve import curve
 from longevity.errors import ConvergenceError, InputError
 
 app = typer.Typer(
@@ -20,6 +21,9 @@ app = typer.Typer(
 @app.callback()
 def _longevity() -> None:
     """Price longevity derivatives and measure Solvency II risk."""
+
+
+app.command()(curve)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,0 +1,161 @@
+"""Discount curves from files of par swaps or zero rates, and from EIOPA's workbook."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from longevity.curves import Curve
+from longevity.curves.construction import METHODS, REGULATORY_METHODS, Construction
+from longevity.curves.curve import HORIZON, as_date
+from longevity.curves.quotes import Quotes
+from longevity.errors import InputError, require_choice, warn
+from longevity.io.curves_eiopa import BASIC_SHEET, published_curve
+from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.files import FilePath
+from longevity.io.records import Field, Records, read_records
+from longevity.io.sheets import read_sheets
+from longevity.solvency.regimes import default_regime
+
+EURO_UFR, EURO_UFR_YEARS, EURO_CRA = 0.033, range(2024, 2027), 0.001
+LARGEST_QUOTE = 0.25
+FIELDS = (
+    Field("maturity", "maturity years, tenor, tenor years, term, looptijd, laufzeit, maturite"),
+    Field("par_rate", "swap rate, par swap rate, par", required=False),
+    Field("zero_rate", "zero, spot, spot rate, zero coupon rate", required=False),
+    Field("liquid", "dlt", required=False),
+    Field("llfr_weight", required=False),
+)
+
+
+def read_curve(
+    path: FilePath | pd.DataFrame,
+    *,
+    currency: str = "EUR",
+    method: str | None = None,
+    ufr: float | None = None,
+    cra: float | None = None,
+    va: float | bool = False,
+    date: dt.date | str | None = None,
+    last_liquid_point: float | None = None,
+    convergence_point: float | None = None,
+    alpha: float | None = None,
+    phase_in: int | None = None,
+    frequency: int | None = None,
+    **settings: Unpack[ReadingSettings],
+) -> Curve:
+    """Return the curve in EIOPA's workbook, zipped or not, or the one built from a file of market rates.
+
+    Market rates have the columns `maturity` and either `par_rate` or `zero_rate`, and may have `liquid` and
+    `llfr_weight`. Swaps follow the European method of the curve's date, with the euro's `ufr` and `cra`,
+    unless told otherwise; zero rates without a `ufr` are used as they are. `va` is the size of the
+    volatility adjustment, or True for a workbook's own. `date` defaults to one in the file's name.
+    `longevity.curves.construction.Construction` describes the other settings.
+    """
+    dialect = Dialect.of(settings)
+    options: dict[str, Any] = {
+        "ufr": ufr,
+        "cra": cra,
+        "last_liquid_point": last_liquid_point,
+        "convergence_point": convergence_point,
+        "alpha": alpha,
+        "phase_in": phase_in,
+    }
+    if isinstance(path, pd.DataFrame):
+        name, records = "", read_records(path, FIELDS, dialect)
+    else:
+        name, sheets = PurePath(path).name, read_sheets(path, dialect)
+        if BASIC_SHEET in sheets:
+            given = {**options, "method": method, "date": date, "frequency": frequency}
+            if unused := [setting for setting, value in given.items() if value is not None]:
+                raise InputError(
+                    f"{path} holds finished curves, which are used as published. Leave out "
+                    f"{', '.join(unused)}, or give a file of market rates."
+                )
+            return _labelled(published_curve(sheets, currency, va), source=name)
+        records = read_records(sheets, FIELDS, dialect)
+    if va is True:
+        raise InputError(
+            f"{records.source} holds no volatility adjustment. Give its size, as in va = 0.0014."
+        )
+    quotes, weights = _quotes(records, frequency)
+    day = as_date(date) or _date_in(name)
+    if method is None and (quotes.kind == "swap" or ufr is not None):
+        method = default_regime(day).extrapolation if day else "smith-wilson"
+    require_choice("curve method", method := method or "bootstrap", METHODS)
+    if method in REGULATORY_METHODS:
+        options |= _euro_defaults(options, quotes, currency, day)
+    options = {setting: value for setting, value in options.items() if value is not None}
+    try:
+        curve = Construction(quotes, method, day, va=va or 0.0, llfr_weights=weights, **options).build()
+    except InputError as error:
+        raise InputError(f"{records.source}: {error}") from error
+    return _labelled(curve, source=name or records.source, currency=currency.upper())
+
+
+def _quotes(records: Records, frequency: int | None) -> tuple[Quotes, dict[float, float]]:
+    """Return the liquid quotes and their LLFR weights."""
+    swaps = "par_rate" in records
+    if swaps == ("zero_rate" in records):
+        raise InputError(
+            f"{records.source} needs exactly one of the columns par_rate (swaps) and zero_rate (compounded "
+            "annually). Rename its column of rates, or set columns to map one of the two to it."
+        )
+    if frequency is not None and not swaps:
+        raise InputError(f"{records.source} holds zero rates, which have no coupons. Leave out frequency.")
+    records.refuse_misspelt()
+    maturities, column = records["maturity"].numbers(), records["par_rate" if swaps else "zero_rate"]
+    outside = (maturities <= 0) | (maturities > HORIZON)
+    records["maturity"].refuse(outside, f"{{}} is not a maturity. Give years, above 0 and up to {HORIZON}.")
+    records.refuse_duplicates("maturity")
+    liquid = records["liquid"].flags() if "liquid" in records else np.ones(len(records), dtype=bool)
+    rates = column.rates(largest=LARGEST_QUOTE, optional=True)
+    column.refuse(column.empty & liquid, "there is no rate. Fill it in, or remove the row.")
+    weights = np.zeros(len(records))
+    if "llfr_weight" in records:
+        shares = replace(records["llfr_weight"], dialect=replace(records.dialect, unit=None))
+        weights = np.nan_to_num(shares.rates(largest=1, optional=True, what="a weight"))
+        shares.refuse((weights != 0) & ~liquid, "the quote is not liquid. Set its weight to 0.")
+    records.raise_any()
+    if not liquid.any():
+        raise InputError(f"{records.source} has no liquid quote. Set liquid to 1 in the rows to use.")
+    try:
+        coupons = 1 if frequency is None else frequency
+        quotes = Quotes("swap" if swaps else "zero", maturities[liquid], rates[liquid], coupons)
+    except InputError as error:
+        raise InputError(f"{records.source}: {error}") from error
+    return quotes, dict(zip(maturities.tolist(), weights.tolist(), strict=True))
+
+
+def _euro_defaults(
+    options: dict[str, Any], quotes: Quotes, currency: str, day: dt.date | None
+) -> dict[str, float]:
+    defaults = {"ufr": EURO_UFR, "cra": EURO_CRA if quotes.kind == "swap" else 0.0}
+    missing = [setting for setting in (*defaults, "last_liquid_point") if options[setting] is None]
+    if missing and currency.upper() not in ("EUR", "EURO"):
+        raise InputError(f"The defaults are the euro's. For {currency}, give {', '.join(missing)}.")
+    if "ufr" in missing and day and day.year not in EURO_UFR_YEARS:
+        warn(
+            f"The curve of {day} uses a UFR of {EURO_UFR:.1%}, the euro's for {EURO_UFR_YEARS[0]}-"
+            f"{EURO_UFR_YEARS[-1]}. Give ufr to use that year's."
+        )
+    return {setting: value for setting, value in defaults.items() if setting in missing}
+
+
+def _date_in(name: str) -> dt.date | None:
+    found = re.search(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)(?!\d)", name)
+    try:
+        return dt.date(*map(int, found.groups())) if found else None
+    except ValueError:
+        return None
+
+
+def _labelled(curve: Curve, **labels: str) -> Curve:
+    basic = curve.basic and _labelled(curve.basic, **labels)
+    return replace(curve, settings={**labels, **curve.settings}, basic=basic)

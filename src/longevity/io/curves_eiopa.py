@@ -1,0 +1,120 @@
+"""EIOPA's monthly workbook of risk-free term structures.
+
+Each column is a curve: its name, an id that holds the date, its parameters, then the rates for 1 to 150
+years. The shock sheets are never read, since their stored values are unreliable.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from longevity.curves import Curve
+from longevity.curves.construction import Construction
+from longevity.curves.curve import HORIZON, LARGEST_RATE
+from longevity.curves.quotes import Quotes, bootstrap
+from longevity.errors import InputError, Problems, warn
+from longevity.io.grid import Grid
+from longevity.io.sheets import Sheets
+from longevity.io.words import cell_text, key, listing, shown
+from longevity.solvency.regimes import default_regime
+
+BASIC_SHEET, ADJUSTED_SHEET = "RFR_spot_no_VA", "RFR_spot_with_VA"
+_NAME_ROW, _ID_ROW, _LABEL_COLUMN = 1, 2, 1
+_ID = re.compile(r"([A-Z]{2,3})_(\d\d?)_(\d\d?)_(\d{4})")
+_CURRENCIES = (
+    "AUD BGN BRL CAD CHF CLP CNY COP CZK DKK GBP HKD HRK HUF INR ISK JPY KRW MXN MYR NOK NZD PLN RON RUB SEK "
+    "SGD THB TRY TWD USD ZAR"
+)
+# A currency's code starts with its country's, which starts the id; EIOPA has written both GB and UK.
+_COUNTRIES = {code: code[:2] for code in _CURRENCIES.split()} | {"GBP": "GB", "UK": "GB"}
+_PARAMETERS = {
+    "ufr": ("ufr", 100),
+    "alpha": ("alpha", 1),
+    "llp": ("last_liquid_point", 1),
+    "convergence": ("convergence_period", 1),
+    "cra": ("cra", 10_000),
+    "va": ("va", 10_000),
+}
+
+
+def published_curve(sheets: Sheets, currency: str, va: float | bool) -> Curve:
+    """Return a currency's or a country's curve, with its volatility adjustment if `va` is True."""
+    if va and va is not True:
+        raise InputError(f"{sheets.source} has its own volatility adjustment. Set va to true (--with-va).")
+    basic = _column_curve(sheets[BASIC_SHEET], currency)
+    if not va:
+        return basic
+    if ADJUSTED_SHEET not in sheets:
+        raise InputError(f"{sheets.source} has no sheet {ADJUSTED_SHEET}. Download EIOPA's file again.")
+    adjusted = _column_curve(sheets[ADJUSTED_SHEET], currency)
+    if np.array_equal(adjusted.monthly_discounts, basic.monthly_discounts):
+        warn(f"{sheets.source} has no volatility adjustment for {currency}, so the basic curve is used.")
+        return basic
+    return replace(adjusted, basic=basic)
+
+
+def _find_column(grid: Grid, currency: str) -> tuple[int, dt.date]:
+    wanted, names = _COUNTRIES.get(currency.upper(), currency.upper()), []
+    ids = grid.cells[_ID_ROW] if len(grid.cells) > _ID_ROW else ()
+    for column, cell in enumerate(ids):
+        if found := _ID.match(cell_text(cell)):
+            names.append(grid.cells[_NAME_ROW, column])
+            if _COUNTRIES.get(found[1], found[1]) == wanted or key(names[-1]) == key(currency):
+                try:
+                    return column, dt.date(int(found[4]), int(found[3]), int(found[2]))
+                except ValueError:
+                    raise InputError(
+                        f"{grid.source}: {shown(cell)} holds no date. Download it again."
+                    ) from None
+    if not names:
+        raise InputError(f"{grid.source} has no curve ids in row 3. Use EIOPA's workbook as downloaded.")
+    raise InputError(
+        f"{grid.source} has no curve for {currency!r}. Give a currency code, or one of {listing(names, 60)}."
+    )
+
+
+def _column_curve(grid: Grid, currency: str) -> Curve:
+    column, date = _find_column(grid, currency)
+    name = cell_text(grid.cells[_NAME_ROW, column])
+    settings: dict[str, Any] = {
+        "method": "published",
+        "currency": currency.upper(),
+        "column": name,
+        "va": 0.0,
+    }
+    problems, maturities, rates = Problems(grid.source), [], []
+    for line, cells in zip(grid.lines[_ID_ROW + 1 :], grid.cells[_ID_ROW + 1 :], strict=True):
+        label, cell = cells[_LABEL_COLUMN], cells[column]
+        if isinstance(label, float):
+            maturities.append(label)
+            rates.append(cell)
+            if not isinstance(cell, float) or not abs(cell) < LARGEST_RATE:
+                problems.add(f"row {line}, column {name}", f"{shown(cell)} is not a rate. Download it again.")
+        elif key(label) in _PARAMETERS and isinstance(cell, float):
+            setting, unit = _PARAMETERS[key(label)]
+            settings[setting] = round(cell / unit, 10)
+    if maturities != list(range(1, HORIZON + 1)):
+        problems.add(
+            "column B", f"it does not list the maturities 1 to {HORIZON}. Use the file as downloaded."
+        )
+    problems.raise_any()
+    quotes = Quotes("zero", np.array(maturities), np.array(rates))
+    return Curve(bootstrap(quotes), date, False, settings, None, _approximation(quotes, settings, date))
+
+
+def _approximation(quotes: Quotes, settings: dict[str, Any], date: dt.date) -> Construction | None:
+    """Return Smith-Wilson through the rounded liquid rates, which serves only to move the UFR."""
+    with suppress(KeyError, InputError):
+        if default_regime(date).extrapolation == "smith-wilson":
+            cutoff = settings["last_liquid_point"]
+            point = cutoff + settings["convergence_period"]
+            return Construction(
+                quotes, "smith-wilson", ufr=settings["ufr"], last_liquid_point=cutoff, convergence_point=point
+            )
+    return None
