@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.errors import InputError
 from longevity.models.fitting.cells import Cells, weigh
 from longevity.models.fitting.form import Form, Parameters, identify
 from longevity.models.fitting.likelihood import deaths_per_exposure, exposure_for, force
@@ -27,8 +29,18 @@ class Block:
     data: tuple[Experience, ...]
     population: str
     cause: str = ""
-    is_group: bool = False
+    role: Literal["population", "group", "excess"] = "population"
     parameters: Parameters | None = None
+
+    def __post_init__(self) -> None:
+        shapes = {experience.deaths.shape for experience in self.data}
+        if len(shapes) != 1:
+            raise InputError("Data that share their indices must have the same ages and years.")
+        (ages, years), terms, start = shapes.pop(), len(self.form.terms), self.parameters
+        rows, cohorts = ages * len(self.data), (ages + years - 1) * self.form.cohort
+        expected = [(rows,), (rows, terms), (terms, years), (cohorts,)]
+        if start and [v.shape for v in (start.base, start.loadings, start.indices, start.cohort)] != expected:
+            raise InputError("The parameters to start a fit from do not match its data.")
 
     def pieces(self) -> Iterator[tuple[Experience, slice]]:
         """Yield each experience with its rows in the stacked arrays."""

@@ -19,6 +19,7 @@ from longevity.models.fitting.projection import (
     closure_ages,
     index_process,
     jump_off_shift,
+    report_change_of_pace,
     report_projection,
     with_history,
 )
@@ -68,7 +69,10 @@ class BlockCalibration:
         """Return the model that projects the solutions; with `history` it holds its past, and may warn."""
         if fault := self.fault(solutions):
             raise ConvergenceError(fault)
-        return self._project(solutions, history)
+        model = self._project(solutions, history)
+        if history:
+            report_change_of_pace(model, self._closure())
+        return model
 
     def refit(self, rates: Mapping[int, FloatArray], rng: np.random.Generator) -> MortalityModel:
         """Add years of deaths at `rates` (see `Calibration`) and fit again, from the last solution."""
@@ -111,7 +115,7 @@ class BlockCalibration:
         return {key: position for position, key in enumerate(keys)}
 
     def _factor(self, block: Block, term: str) -> str:
-        several = len({other.population for other in self.blocks}) > 1
+        several = len({other.population for other in self.blocks if other.role == "population"}) > 1
         sex = block.data[0].sex if len(block.data) == 1 else ""
         return " ".join(filter(None, [block.population if several else "", sex, block.cause, term]))
 

@@ -11,16 +11,18 @@ from typing import Any
 from longevity.errors import InputError, require_choice
 from longevity.models.fitting import family
 from longevity.models.fitting.declaration import Data, Declaration
+from longevity.models.fitting.li_lee import LiLee
 from longevity.models.fitting.result import Fit
 from longevity.models.fitting.settings import Settings
 from longevity.tables.life_table import LifeTable
 
-MODELS: dict[str, Callable[..., Declaration]] = {
+MODELS: dict[str, Callable[..., Declaration | LiLee]] = {
     "lc": family.LeeCarter,
     "lc-svd": lambda: family.LeeCarter("svd"),
     "lc-svd-matched": lambda: family.LeeCarter("svd-matched"),
     "lc-breakpoint": family.BreakpointLeeCarter,
     "lc-by-cause": family.LeeCarterByCause,
+    "li-lee": LiLee,
     "rh": family.RenshawHaberman,
     "elcc": family.CombinedLeeCarter,
     "apc": family.AgePeriodCohort,
@@ -58,7 +60,9 @@ def fit_model(
             raise InputError(f"Model {name!r} needs the option {option}.")
     model = declare(**{option: options.pop(option) for option in own if option in options})
     fit: Callable[..., Fit] = model.fit
-    if group is not None:
+    if isinstance(model, LiLee):
+        fit = partial(model.fit, group=group)
+    elif group is not None:
         raise InputError(f"Model {name!r} takes no group. Use li-lee, or leave the group out.")
     if isinstance(data[0] if isinstance(data, Sequence) and data else data, LifeTable):
         if not isinstance(model, family.LeeCarter):

@@ -11,6 +11,7 @@ from longevity.arrays import BoolArray, FloatArray, IntArray
 from longevity.errors import InputError, warn
 from longevity.models.fitting.form import Form, cohort_positions
 from longevity.models.fitting.likelihood import exposure_for
+from longevity.tables.age_ranges import age_ranges, ranges_text
 from longevity.tables.experience import Experience
 
 LEAST_AGES = 2
@@ -132,11 +133,6 @@ def _last_single_age(experience: Experience) -> int:
     return top
 
 
-def _listed(values: IntArray) -> str:
-    runs = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-
-
 def report(form: Form, experience: Experience, cells: Cells, rows: slice, rates_alone: bool) -> None:
     """Warn once about a population's awkward cells: how many there are of each kind, and their weight."""
     deaths, exposure = experience.deaths, exposure_for(form.link, experience)
@@ -159,7 +155,7 @@ def report(form: Form, experience: Experience, cells: Cells, rows: slice, rates_
         return
     message = f"{experience.name} ({experience.sex}) has {deaths.size:,} cells: {'; '.join(counts)}."
     if (ages := experience.ages[~cells.seen_rows[rows]]).size:
-        message += f" Ages {_listed(ages)} take their parameters from their neighbours."
+        message += f" Ages {ranges_text(age_ranges(ages))} take their parameters from their neighbours."
     if (years := experience.years[~cells.seen_years]).size:
-        message += f" The period indices are bridged over {_listed(years)}."
+        message += f" The period indices are bridged over {ranges_text(age_ranges(years))}."
     warn(message)

@@ -202,22 +202,19 @@ def on_one_grid(data: Data, ages: Any, years: Any) -> dict[str, list[Experience]
 def run(calibration: BlockCalibration, *, rates_alone: bool = False) -> Fit:
     """Solve a calibration from cold, and warn of awkward data and of a fit that cannot be trusted."""
     solutions = calibration.solve()
-    parts, group, npar = [], [], 0
+    parts: dict[str, list[PopulationFit]] = {"population": [], "group": [], "excess": []}
     for solution in solutions:
         block = solution.block
-        npar += 0 if block.is_group else solution.scoring.count_parameters()
         for experience, rows in block.pieces():
             report(block.form, experience, solution.cells, rows, rates_alone)
-            (group if block.is_group else parts).append(
-                PopulationFit(experience, solution, rows, rates_alone)
-            )
+            parts[block.role].append(PopulationFit(experience, solution, rows, rates_alone))
     if fault := calibration.fault(solutions):
         warn(fault)
     return Fit(
         name=calibration.name,
-        parts=tuple(parts),
-        group=tuple(group),
-        npar=npar,
+        parts=tuple(parts["population"]),
+        group=tuple(parts["group"]),
+        excess=tuple(parts["excess"]),
         fault=fault,
         rates_alone=rates_alone,
         _calibration=calibration,

@@ -13,13 +13,16 @@ from longevity.models.fitting.blocks import Solution
 from longevity.models.fitting.likelihood import crude_predictor
 from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.time_series import Arima, Process, bridge, estimate
+from longevity.models.model import MortalityModel
 from longevity.models.surface import Surface
 from longevity.tables.closure import CLOSING_AGE, kannisto_weights
-from longevity.tables.life_table import LifeTable
+from longevity.tables.life_table import LifeTable, rate_from_q
 
 _CLOSURE_WIDTH = 10
 _HIGHEST_CLOSURE_AGE = 100
 _LOWEST_SAFE_LAST_AGE = 80
+_PACE_YEARS = 50
+_LARGEST_CHANGE_OF_PACE = 0.02
 
 
 def index_process(name: str, values: FloatArray, weights: FloatArray, order: Arima) -> tuple[Process, float]:
@@ -104,3 +107,21 @@ def report_projection(
                     f"{experience.name} ({experience.sex}): {count} ages have no deaths or no weight in "
                     f"{experience.years[-1]}, so they jump off from the fitted rate, not the observed one."
                 )
+
+
+def report_change_of_pace(model: MortalityModel, ages: tuple[int, int]) -> None:
+    """Warn where the projected improvement at the inclusive `ages` is far from that of the fitted past."""
+    for position, surface in enumerate(model.surfaces):
+        if surface.history is None:
+            continue
+        held = np.arange(ages[0], ages[1] + 1)
+        past = surface.history.q[held - surface.first_age][:, [0, -1]]
+        q = np.column_stack([past, model.central_q(position, _PACE_YEARS)[held, -1]])
+        levels = np.log(rate_from_q(q.clip(1e-300, 1 - 1e-15))).mean(axis=0)
+        before, after = -np.diff(levels) / [len(surface.history.years) - 1, _PACE_YEARS]
+        if abs(after - before) > _LARGEST_CHANGE_OF_PACE:
+            warn(
+                f"Model {model.name!r} has {surface.sex} rates at ages {ages[0]}-{ages[1]} falling by {after:.1%} a "
+                f"year over the next {_PACE_YEARS} years, against {before:.1%} in the data. A good fit can still "
+                "project badly, above all with a cohort effect: backtest it, or fit on fewer ages."
+            )

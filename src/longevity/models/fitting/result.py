@@ -147,15 +147,14 @@ class PopulationFit(Result):
 class Fit(Result):
     """A fitted model. Its statistics add up over `parts`, one for each population, sex and cause.
 
-    `group` holds Li-Lee's fits to the group, which the statistics leave out. A fit that did not converge
-    has a `fault` that says why, and no `model`.
+    `group` and `excess` hold Li-Lee's other stages, which the statistics leave out. A fit that did not
+    converge has a `fault` that says why, and no `model`.
     """
 
     name: str
     parts: tuple[PopulationFit, ...]
     group: tuple[PopulationFit, ...] = ()
-    npar: int
-    """The number of parameters, net of constraints."""
+    excess: tuple[PopulationFit, ...] = ()
     fault: str
     rates_alone: bool = False
     _calibration: BlockCalibration
@@ -194,6 +193,11 @@ class Fit(Result):
         """The number of cells with weight."""
         return sum(part.nobs for part in self.parts)
 
+    @cached_property
+    def npar(self) -> int:
+        """The number of parameters, net of constraints."""
+        return sum(s.scoring.count_parameters() for s in self._solutions if s.block.role == "population")
+
     @property
     def aic(self) -> float:
         """Akaike's criterion, 2 npar - 2 loglik; lower is better."""
@@ -226,9 +230,9 @@ class Fit(Result):
         model = self._calibration.model(self._solutions, history=True)
         return replace(model, calibration=None) if self.rates_alone else model
 
-    def simulate(self, **settings: Any) -> Any:
+    def simulate(self, *arguments: Any, **settings: Any) -> Any:
         """Return scenarios from `model`; see `MortalityModel.simulate`."""
-        return self.model.simulate(**settings)
+        return self.model.simulate(*arguments, **settings)
 
     def summary(self) -> str:
         """Return the data, the verdict, the statistics and the settings, as text."""

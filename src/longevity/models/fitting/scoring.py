@@ -74,20 +74,22 @@ class Scoring:
         if self._restricted:
             tilt = self._trend * (self._trend @ parameters.cohort) / (self._trend @ self._trend)
             parameters = replace(parameters, cohort=parameters.cohort - tilt)
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             try:
                 return self._climb(self._evaluate(parameters))
             except np.linalg.LinAlgError:
                 return parameters, "not converged", 0
 
     def _climb(self, point: _Point) -> tuple[Parameters, Status, int]:
-        damping = _LEAST_DAMPING
+        damping, last_gain = _LEAST_DAMPING, 0.0
         for step in range(1, MAX_STEPS + 1):
             system = self._system(point)
             tolerance = 1e-10 * point.deviance + 1e-15 * point.information.sum()
             while True:
                 parameters, gain = self._step(point.parameters, system, damping)
-                if gain < tolerance and damping == _LEAST_DAMPING:
+                # Near the maximum the gains shrink geometrically, which tells what this step will leave.
+                left = gain * max(gain / last_gain, 1e-3) if gain < last_gain else gain
+                if left < tolerance and damping == _LEAST_DAMPING:
                     return parameters, "converged", step
                 trial = self._evaluate(parameters)
                 if self._estimated and point.deviance - trial.deviance < 0.7 * gain:
@@ -97,7 +99,7 @@ class Scoring:
                 damping = max(damping * 10, 1e-8)
                 if damping > _MOST_DAMPING:
                     return point.parameters, "not converged", step
-            point, damping = trial, max(damping / 10, _LEAST_DAMPING)
+            point, damping, last_gain = trial, max(damping / 10, _LEAST_DAMPING), gain
             if self._trend.size and abs(self._trend @ point.parameters.cohort) > RIDGE_TREND:
                 return point.parameters, "ridge", step
         return point.parameters, "not converged", MAX_STEPS
@@ -176,10 +178,20 @@ class Scoring:
         if self.form.base:
             design = np.concatenate([np.ones((1, design.shape[1])), design])
         size, years = design.shape
-        blocks = point.information @ (design[:, None] * design).reshape(-1, years).T
-        blocks[:, :: size + 1] = blocks[:, :: size + 1] * (1 + 1e-13) + 1e-30
-        factor = np.linalg.cholesky(blocks.reshape(len(blocks), size, size))
-        return np.asarray(np.linalg.inv(factor), dtype=np.float64), design
+        blocks = ((design[:, None] * design).reshape(-1, years) @ point.information.T).reshape(
+            size, size, len(point.score)
+        )
+        # Gram-Schmidt on all ages at once is several times quicker than a library call for each small block.
+        whitening = np.zeros_like(blocks)
+        for i in range(size):
+            row, square = whitening[i], blocks[i, i] * (1 + 1e-13) + 1e-30
+            row[i] = 1.0
+            for j in range(i):
+                overlap = (whitening[j] * blocks[i]).sum(axis=0)
+                row -= overlap * whitening[j]
+                square -= overlap**2
+            row /= np.sqrt(square)
+        return whitening.transpose(2, 0, 1), design
 
     def _system(self, point: _Point) -> _System:
         weights, loadings, cohorts = point.information, point.parameters.loadings, self.cells.cohorts
@@ -245,10 +257,7 @@ class Scoring:
 
     def _settle_ages(self, point: _Point) -> _Point:
         """Refit each age to the new indices, which lets long steps follow a curved valley."""
-        try:
-            whitening, design = self._whiten_ages(point)
-        except np.linalg.LinAlgError:
-            return point
+        whitening, design = self._whiten_ages(point)
         whitened = whitening @ (point.score @ design.T)[:, :, None]
         base, loadings = self._move_ages(point.parameters, whitening, whitened)
         settled = self._evaluate(replace(point.parameters, base=base, loadings=loadings))

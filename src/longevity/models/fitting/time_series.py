@@ -175,7 +175,8 @@ def estimate_jointly(
 
     The series end together, and come longest first; years that only the longer ones have count for those.
     """
-    regressions = [_regression(p.values, order) for p, order in zip(processes, orders, strict=True)]
+    observed = [process.values[: len(process.values) - process.forecast_years] for process in processes]
+    regressions = [_regression(values, order) for values, order in zip(observed, orders, strict=True)]
     lengths = np.array([len(series) for series, _ in regressions])
     edges = np.cumsum([0, *(columns.shape[1] for _, columns in regressions)])
     size, years = len(processes), lengths[0]
@@ -202,7 +203,9 @@ def estimate_jointly(
         raise ConvergenceError("The joint estimate of the indices' dynamics did not converge. Add years.")
     root = np.linalg.inv(whitening) * np.sqrt(lengths / (lengths - lost))[:, None]
     fitted = [
-        _process(p.name, p.values, orders[i], coefficients[edges[i] : edges[i + 1]], residuals[i, present[i]])
+        _process(
+            p.name, observed[i], orders[i], coefficients[edges[i] : edges[i + 1]], residuals[i, present[i]]
+        ).forecast(p.forecast_years)
         for i, p in enumerate(processes)
     ]
     return fitted, np.asarray(root @ root.T)

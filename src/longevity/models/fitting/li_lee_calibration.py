@@ -1,0 +1,189 @@
+"""The AG procedure: the group, then each population against it, then the dynamics, then any excess."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.models.dynamics import couple_sexes, covariance_root
+from longevity.models.fitting.blocks import Block, Solution
+from longevity.models.fitting.calibration import BlockCalibration
+from longevity.models.fitting.form import Form, Parameters, Term
+from longevity.models.fitting.li_lee_form import AgeParameters, excess_process
+from longevity.models.fitting.projection import index_process, jump_off_shift, report_projection, with_history
+from longevity.models.fitting.settings import Settings
+from longevity.models.fitting.time_series import Arima, Process, estimate_jointly
+from longevity.models.model import MortalityModel
+
+_EXCESS_FORM = Form(terms=(Term(name="excess"),), base=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Excess:
+    """The years and ages of an excess-mortality term, how it fades, and each population's last estimate."""
+
+    years: tuple[int, int]
+    first_age: int
+    decay: float
+    permanent_share: float
+    estimates: tuple[Parameters, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LiLeeCalibration(BlockCalibration):
+    """The populations' blocks, followed by the group's; all end in the same year.
+
+    Without a `sex_correlation`, one covariance is estimated for both sexes. With a `closing_year`, the
+    parameters are closed on that year's rates.
+    """
+
+    sex_correlation: float | None
+    ar_constant: bool
+    closing_year: int | None
+    excess: Excess | None
+
+    def solve(self) -> list[Solution]:
+        """Return the solutions of the populations, of the group, and of the excess terms, in that order."""
+        group = {b.data[0].sex: b.solve(self.settings) for b in self.blocks if b.role == "group"}
+        own = [
+            block.solve(self.settings, group[block.data[0].sex].predictor[:, -len(block.data[0].years) :])
+            for block in self.blocks
+            if block.role == "population"
+        ]
+        solutions = [*own, *group.values()]
+        # Once a refit has added years, the excess stays as it was estimated.
+        if self.excess and self.excess.years[1] == own[0].cells.years[-1] and not self.fault(solutions):
+            indices = {process.name: process.values for process in self._processes(solutions)[0]}
+            solutions += [
+                self._solve_excess(s, self._trend_alone(s, solutions, indices), self.excess) for s in own
+            ]
+        return solutions
+
+    def _solve_excess(self, own: Solution, predictor: FloatArray, excess: Excess) -> Solution:
+        data = own.block.data[0]
+        data = data.select((excess.first_age, int(data.ages[-1])), excess.years)
+        block = Block(form=_EXCESS_FORM, data=(data,), population=own.block.population, role="excess")
+        return block.solve(Settings(), predictor[-len(data.ages) :, -len(data.years) :])
+
+    @staticmethod
+    def _group_of(own: Solution, solutions: Sequence[Solution]) -> Solution:
+        sex = own.block.data[0].sex
+        return next(s for s in solutions if s.block.role == "group" and s.block.data[0].sex == sex)
+
+    def _trend_alone(
+        self, own: Solution, solutions: Sequence[Solution], indices: Mapping[str, FloatArray]
+    ) -> FloatArray:
+        """Return a population's ln mu without excess: as fitted, and as projected after its last year of data."""
+        predictor, group = own.predictor, self._group_of(own, solutions).parameters
+        if after := int(own.cells.seen_years[::-1].argmax()):
+            trend, deviation = (indices[name][-after:] for name in self._names(own.block))
+            predictor[:, -after:] = (group.base + own.parameters.base)[:, None]
+            predictor[:, -after:] += group.loadings * trend + own.parameters.loadings * deviation
+        return predictor
+
+    def _names(self, block: Block) -> tuple[str, str]:
+        return f"{block.data[0].sex} trend", self._factor(block, "deviation")
+
+    def _processes(self, solutions: Sequence[Solution]) -> tuple[list[Process], FloatArray]:
+        own = [solution for solution in solutions if solution.block.role == "population"]
+        group = [solution for solution in solutions if solution.block.role == "group"]
+        # Years over which the group's trend was extended count as data, as they do for the AG.
+        weights = self.settings.index_weights(group[0].cells.years)
+        weights[-len(own[0].cells.years) :] *= np.all([solution.cells.seen_years for solution in own], axis=0)
+        members, lost = [], 0.0
+        for solution in (*group, *own):
+            is_own, index = solution.block.role == "population", solution.parameters.indices[0]
+            order = Arima(1, 0, 0, constant=self.ar_constant) if is_own else Arima()
+            process, lost = index_process(
+                self._names(solution.block)[is_own], index, weights[-len(index) :], order
+            )
+            members.append(
+                (solution.block.data[0].sex if self.sex_correlation is not None else "", process, order)
+            )
+        processes, covariances = [], []
+        for family in dict.fromkeys(sex for sex, _, _ in members):
+            chosen = [(process, order) for sex, process, order in members if sex == family]
+            fitted, covariance = estimate_jointly(
+                [p for p, _ in chosen], [order for _, order in chosen], lost
+            )
+            processes += fitted
+            covariances.append(covariance)
+        if self.sex_correlation is not None and len(covariances) == 2:
+            covariances = [couple_sexes(covariances[0], covariances[1], self.sex_correlation)]
+        return processes, covariance_root(covariances[0], self.name)
+
+    def _excess_terms(self, last_year: int) -> list[tuple[FloatArray, Process]]:
+        """Return each population's excess loading on all fitted ages, and its index up to `last_year`."""
+        if not (excess := self.excess):
+            return []
+        terms = []
+        for block, estimate in zip(self.blocks, excess.estimates, strict=False):
+            loading = np.pad(estimate.loadings[:, 0], (excess.first_age - block.data[0].first_age, 0))
+            process = excess_process(
+                self._factor(block, ""), estimate.indices[0, -1], excess.decay, excess.permanent_share
+            )
+            terms.append(
+                (loading, replace(process, values=estimate.indices[0]).forecast(last_year - excess.years[1]))
+            )
+        return terms
+
+    def _lengthened(self, rates: Mapping[int, FloatArray], rng: np.random.Generator) -> Self:
+        """Take the known excess out of the new years, so that it does not pass for a change in trend."""
+        cleaned, years = dict(rates), max((values.shape[1] for values in rates.values()), default=0)
+        for position, (loading, process) in enumerate(
+            self._excess_terms(int(self.blocks[0].data[0].years[-1]) + years)
+        ):
+            if position in rates:
+                cleaned[position] = rates[position][: len(loading)] / np.exp(
+                    np.outer(loading, process.values[-years:])
+                )
+        return super()._lengthened(cleaned, rng)
+
+    def _project(self, solutions: Sequence[Solution], history: bool) -> MortalityModel:
+        if self.excess and (estimates := tuple(s.parameters for s in solutions if s.block.role == "excess")):
+            solved = replace(self, excess=replace(self.excess, estimates=estimates))
+            return solved._project([s for s in solutions if s.block.role != "excess"], history)
+        processes, loading = self._processes(solutions)
+        indices = {process.name: process.values for process in processes}
+        own = [solution for solution in solutions if solution.block.role == "population"]
+        last_year, closure = int(own[0].cells.years[-1]), self._closure()
+        excess = self._excess_terms(last_year)
+        surfaces, group_surfaces = [], {}
+        for position, solution in enumerate(own):
+            data, group = solution.block.data[0], self._group_of(solution, solutions)
+            past = self._trend_alone(solution, solutions, indices)
+            ages = AgeParameters(
+                sex=data.sex,
+                first_age=data.first_age,
+                closure=closure,
+                group_base=group.parameters.base,
+                group_loading=group.parameters.loadings[:, 0],
+                base=solution.parameters.base + jump_off_shift(solution, past[:, -1], self.settings),
+                loading=solution.parameters.loadings[:, 0],
+                excess_loading=excess[position][0] if excess else None,
+            )
+            if self.closing_year is not None:
+                ages = ages.closed(
+                    *(indices[n][self.closing_year - last_year - 1] for n in self._names(solution.block))
+                )
+            surface, pooled = (
+                ages.surface(solution.block.population, self._factor(solution.block, "")),
+                ages.group_surface(),
+            )
+            if history:
+                if excess:
+                    index = excess[position][1].values
+                    past[:, -len(index) :] += np.outer(excess[position][0], index)
+                surface = with_history(surface, np.exp(past), data.first_year, closure)
+                pooled = with_history(pooled, np.exp(group.predictor), int(group.cells.years[0]), closure)
+            surfaces.append(surface)
+            group_surfaces[data.sex] = pooled
+        if history:
+            report_projection(own, processes, self.settings)
+        surfaces += [group_surfaces[block.data[0].sex] for block in self.blocks if block.role == "group"]
+        processes += [process for _, process in excess]
+        return self._assemble(solutions, surfaces, processes, np.pad(loading, ((0, len(excess)), (0, 0))))
