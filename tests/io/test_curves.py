@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from longevity.curves import bump_ufr
+from longevity.curves import bump_ufr, zero_curve
 from longevity.errors import InputError, collect_warnings
 from longevity.io.curves import read_curve
 from longevity.solvency.interest import shocked_curves
@@ -127,9 +127,10 @@ def test_bad_workbooks_are_refused(tmp_path, layout, options, message):
         read_curve(synthetic_workbook(tmp_path / "book.xlsx", **layout), **options)
 
 
-def test_a_published_curves_ufr_moves_as_the_swap_curves_does(reference_data):
+def test_a_published_curves_ufr_moves_with_its_liquid_rates_held(reference_data):
     book = read_curve(reference_data / "curves" / "EIOPA_RFR_20251231_Term_Structures.xlsx", va=True)
-    years, built = np.arange(1, 151), read_curve(SWAPS, va=0.0014, ufr=0.028)
+    years, unrounded = np.arange(1, 151), read_curve(SWAPS, va=0.0014).spot(range(1, 21))
+    built = zero_curve(range(1, 21), unrounded, method="smith-wilson", ufr=0.028)
     np.testing.assert_allclose(bump_ufr(book, -0.005).spot(years), built.spot(years), atol=3e-5)
 
 
