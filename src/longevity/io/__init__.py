@@ -1,1 +1,19 @@
-"""Every file that is read or written."""
+"""Every file that is read or written.
+
+The readers share one layer, from the bottom up: `files` (bytes and text), `sheets` (grids of cells),
+`records` (a table under a header) and `columns` (numbers, dates and sexes). `dialect` holds its settings.
+"""
+
+from longevity.io.dialect import Dialect
+from longevity.io.experience import read_experience, read_experiences
+from longevity.io.members import read_portfolio
+from longevity.io.tables import read_experience_factors, read_table
+
+__all__ = [
+    "Dialect",
+    "read_experience",
+    "read_experience_factors",
+    "read_experiences",
+    "read_portfolio",
+    "read_table",
+]

@@ -149,7 +149,7 @@ class Column:
             values = np.where(bare & ~typed, np.nan, values)
         elif unit == "percent" and not self.dialect.unit and not (np.abs(values[typed]) > largest).any():
             # A workbook stores a cell that shows 2% as 0.02, whatever its header says.
-            self._refuse_first(bare & typed, f"the header says percent, but {{}} may be a decimal. {choose}")
+            self._refuse_first(bare & typed, f"{{}} may be a decimal, despite its header. {choose}")
         values = values / np.where(divisors > 1, divisors, UNITS[unit or "decimal"])
         wrong = np.abs(values) > largest
         cause = f"{{}} is above {largest:g}, too large for {what}"
@@ -211,7 +211,7 @@ class Column:
         if self.delimiter == "," and not any(text[-4] == "." and text[-1] == "0" for text in doubtful):
             warn(
                 f"{self.problems.source}, {self.place(int(rows.argmax()))}: {doubtful[0]} was read as "
-                f'{float(doubtful[0].replace(",", "")):g}. If the decimal mark is a comma, set decimal to ",".'
+                f'{float(doubtful[0].replace(",", "")):g}. For a decimal comma, set decimal to ",".'
             )
         else:
             self._refuse_first(

@@ -45,6 +45,7 @@ _OTHER_SCALE = re.compile(
     r"000|\b(k|keur|m|mln|mio|thousands?|millions?|cents?|days?)\b|month|maand|mois|mensuel|monat|week|"
     r"quarter|kwartaal|partner"
 )
+_OTHER_THING = re.compile(r"country|county|account|name|naam|partnerid")
 _NEIGHBOUR_ROWS = 1_000
 
 
@@ -71,11 +72,14 @@ class Field:
         text = cell_text(header)[:200]
         if self.exact:
             return text == self.name
-        if key(text) in self.keys:
-            return True
-        remarks = " ".join(remark[0] for remark in _REMARK.finditer(text))
-        rescaled = _OTHER_SCALE.search(words(remarks)) and not unit_named(remarks)
-        return bool(remarks) and not rescaled and key(_REMARK.sub("", text)) in self.keys
+        return key(text) in self.keys or key(without_remarks(text)) in self.keys
+
+
+def without_remarks(header: str) -> str:
+    """Return a header without remarks such as "(EUR)", unless they change its meaning, as "(x 1000)" does."""
+    remarks = " ".join(remark[0] for remark in _REMARK.finditer(header[:200]))
+    rescaled = _OTHER_SCALE.search(words(remarks)) and not unit_named(remarks)
+    return header if rescaled else _REMARK.sub(" ", header[:200])
 
 
 SEX = Field("sex", "gender, geslacht, sekse, sexe, genre, geschlecht, m/v, m/f, h/f, m/w")
@@ -88,7 +92,7 @@ def match_fields(header: Sequence[object], fields: Sequence[Field], dialect: Dia
     named = [(position, cell) for position, cell in enumerate(header) if cell != ""]
     mapped = {
         name: [p for p, cell in named if cell_text(cell) == text]
-        or [p for p, c in named if key(c) == key(text)]
+        or [p for p, c in named if key(c) == key(text) != ""]
         for name, text in dialect.columns.items()
     }
     free = [(p, cell) for p, cell in named if not any(p in taken for taken in mapped.values())]
@@ -214,10 +218,13 @@ class Records:
                 spelling: field.name
                 for field in self.fields
                 for spelling in field.keys
-                if field.name not in self and (len(spelling) > 7 or spelling == field.keys[0])
+                if field.name not in self
+                and field.name not in self.dialect.columns
+                and (len(spelling) > 7 or spelling == field.keys[0])
             }
             bare = key(_REMARK.sub("", header[:200]))
-            if close := difflib.get_close_matches(bare, spellings, n=1, cutoff=0.8):
+            close = difflib.get_close_matches(bare, spellings, n=1, cutoff=0.8)
+            if close and not _OTHER_THING.search(bare):
                 name = spellings[close[0]]
                 self.problems.add(
                     f"column {shown(header)}",

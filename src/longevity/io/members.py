@@ -1,0 +1,143 @@
+"""Reading a portfolio's members from a file or a data frame."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack
+
+import numpy as np
+import pandas as pd
+
+from longevity.errors import InputError, warn
+from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.files import FilePath
+from longevity.io.records import AGE, SEX, Field, Records, read_records
+from longevity.io.tables import read_experience_factors
+from longevity.io.words import listing
+from longevity.liabilities.portfolio import (
+    DATE_COLUMNS,
+    MAX_INDEXATION,
+    Portfolio,
+    check_members,
+    complete_members,
+)
+
+_BIRTH_DATES = (
+    "birth date, date of birth, dob, born, birthday, geboortedatum, geb datum, gebdat, date de naissance, "
+    "date naissance, naissance, geburtsdatum, geburtstag"
+)
+
+
+def _of_partner(names: str) -> str:
+    partners = ("partner", "spouse", "conjoint", "du conjoint", "ehegatte")
+    return ",".join(f"{who} {name},{name} {who}" for name in names.split(",") for who in partners)
+
+
+FIELDS = (
+    Field(
+        "id",
+        "member id, member, member number, policy, policy id, policy number, nr, nummer, deelnemer, "
+        "deelnemersnummer, deelnemernummer, polisnummer, identifiant, matricule, numero, personalnummer, "
+        "mitgliedsnummer, versichertennummer",
+        required=False,
+    ),
+    SEX,
+    Field("age", AGE.aliases, required=False),
+    Field("birth_date", _BIRTH_DATES, required=False),
+    Field(
+        "annual_amount",
+        "amount, annual pension, pension, annuity, jaarbedrag, bedrag, jaarpensioen, pensioen, uitkering, "
+        "jaaruitkering, ouderdomspensioen, montant annuel, montant, rente annuelle, pension annuelle, rente, "
+        "jahresrente, jahresbetrag, betrag",
+    ),
+    Field(
+        "start_age",
+        "retirement age, pension age, ingangsleeftijd, pensioenleeftijd, startleeftijd, age de depart, "
+        "age de retraite, age de la retraite, rentenalter, renteneintrittsalter, rentenbeginnalter",
+        required=False,
+    ),
+    Field("end_age", "eindleeftijd, age de fin, endalter", required=False),
+    Field("count", "lives, number of members, aantal, nombre, effectif, anzahl", required=False),
+    Field(
+        "indexation",
+        "indexation rate, escalation, indexatie, indexering, toeslag, revalorisation, dynamik, rentendynamik",
+        required=False,
+    ),
+    Field(
+        "partner_amount",
+        "nabestaandenpensioen, reversion, pension de reversion, rente de reversion, hinterbliebenenrente, "
+        f"witwenrente, {_of_partner('amount, annual amount, pension, pensioen, bedrag, montant, rente')}",
+        required=False,
+    ),
+    Field("partner_sex", _of_partner("sex, gender, geslacht, sexe, geschlecht"), required=False),
+    Field("partner_age", _of_partner("age, leeftijd, alter"), required=False),
+    Field("partner_birth_date", _of_partner(_BIRTH_DATES), required=False),
+)
+
+
+def read_portfolio(
+    members: FilePath | pd.DataFrame,
+    *,
+    frequency: int = 1,
+    timing: Literal["arrears", "advance"] = "arrears",
+    experience: FilePath | Mapping[str, pd.Series[float]] | None = None,
+    population: str | None = None,
+    **settings: Unpack[ReadingSettings],
+) -> Portfolio:
+    """Read members from CSV, a workbook or a data frame, reporting every bad cell at once.
+
+    The columns and the other arguments are those of `Portfolio`; `experience` may also be a file for
+    `read_experience_factors`. The settings are those of `Dialect`.
+
+    >>> table = pd.DataFrame({"Geslacht": ["M", "V"], "Leeftijd": [65, 70], "Bedrag": ["1.200,50", "800"]})
+    >>> read_portfolio(table).annual_amount
+    2000.5
+    """
+    if experience is not None and not isinstance(experience, Mapping):
+        experience = read_experience_factors(experience)
+    frame, source = _read_members(members, Dialect.of(settings))
+    return Portfolio(
+        frame, frequency=frequency, timing=timing, experience=experience, population=population, source=source
+    )
+
+
+def _read_members(members: FilePath | pd.DataFrame, dialect: Dialect) -> tuple[pd.DataFrame, str]:
+    records = read_records(members, FIELDS, dialect)
+    if "age" not in records and "birth_date" not in records:
+        raise InputError(
+            f"{records.source} has no column for age or birth_date; it has "
+            f"{listing(filter(None, records.header), 20)}. Rename the header, or set columns to map it."
+        )
+    records.refuse_misspelt()
+    columns = {field.name: _read_column(records, field) for field in FIELDS if field.name in records}
+    frame = pd.DataFrame(columns, index=pd.Index(records.lines, name="line"), copy=False)
+    try:
+        records.raise_any()
+    except InputError:
+        check_members(complete_members(frame, records.source), records.problems)
+        records.raise_any()
+    if unknown := [records.header[position] for position in records.unknown]:
+        warn(f"{records.source}: these columns are not used: {listing(unknown)}. Set columns to map any.")
+    if "partner_amount" not in records and any(name.startswith("partner") for name in columns):
+        warn(f"{records.source} has partners but no column partner_amount, so none of them has a pension.")
+    return frame, records.source
+
+
+def _read_column(records: Records, field: Field) -> np.ndarray[Any, Any]:
+    """Return a column's values, with a harmless one for each refused cell so that it is reported once."""
+    column, optional = records[field.name], not field.required
+    values: np.ndarray[Any, Any]
+    harmless: Any = 0
+    if field.name == "id":
+        return column.texts(optional=True)
+    if field.name.endswith("sex"):
+        values, harmless = column.sexes(optional=optional), "male"
+    elif field.name in DATE_COLUMNS:
+        values = column.dates(optional=True).astype("datetime64[s]")
+    elif field.name == "indexation":
+        values = column.rates(largest=MAX_INDEXATION, optional=True, what="yearly indexation")
+    else:
+        values = column.numbers(optional=optional, grouped=not field.name.endswith("age"))
+        harmless = np.nan if field.name == "end_age" else 0
+    values[pd.isna(values) & ~(column.empty & optional)] = harmless
+    return values

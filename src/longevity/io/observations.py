@@ -1,0 +1,245 @@
+"""Mortality data in any layout as one long table, and from there as ages x years."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from longevity.arrays import BoolArray
+from longevity.errors import InputError, require_choice, warn
+from longevity.io import limits
+from longevity.io.columns import Column
+from longevity.io.grid import Cells, object_array
+from longevity.io.labels import MEASURE_NAMES, Age, Year, age_of, header_label, year_of
+from longevity.io.layouts import Layout
+from longevity.io.records import Records
+from longevity.io.words import SEX_NAMES, cell_text, listing, shown, words
+from longevity.tables.experience import SEXES
+
+UNSTATED = ""
+"""The sex or the measure of values about which the file says nothing."""
+
+_KEYS = ["sex", "age", "year", "mark", "cohort"]
+_LARGEST_RATE = {"q": 1.0, "m": 10.0}
+
+
+def _row_measures(records: Records) -> Cells:
+    return records["measure"].each(
+        lambda cell: label.measure if (label := header_label(cell_text(cell))) else None
+    )
+
+
+def stated_measures(layout: Layout) -> set[str]:
+    """Return the measures that a layout's headers or rows name; failing those, its title's, or `UNSTATED`."""
+    measures = {label.measure for label in layout.labels.values()}
+    if not any(measures) and "measure" in layout.records:
+        measures = set(_row_measures(layout.records))
+    return {measure for measure in measures if measure} or {layout.hint.measure or UNSTATED}
+
+
+def describe(measures: Iterable[str]) -> str:
+    """Return measures in words, for a message."""
+    return " and ".join(MEASURE_NAMES.get(measure, "unlabelled values") for measure in sorted(measures))
+
+
+def observe(layouts: Sequence[Layout], stated: str, measure: str) -> pd.DataFrame:
+    """Return the values that the layouts state to be `stated`, read as `measure`, one to a row.
+
+    The columns are sex, age, open, year (0 without one), mark, cohort (0 without one) and value.
+    """
+    parts = {
+        layout.grid.name: _observe(layout, stated, measure)
+        for layout in layouts
+        if stated in stated_measures(layout)
+    }
+    table = pd.concat(parts, names=["sheet"]).reset_index("sheet")
+    if len(parts) > 1 and (twice := table.duplicated(_KEYS, keep=False)).any():
+        raise InputError(
+            f"{layouts[0].grid.source.rpartition(', ')[0]} has {describe([measure])} for the same ages and "
+            f"years in {listing(table['sheet'][twice].unique())}. Set sheet to one of them, or to a "
+            "word that only the wanted sheets have in their names."
+        )
+    return table.drop(columns="sheet").reset_index(drop=True)
+
+
+def _observe(layout: Layout, stated: str, measure: str) -> pd.DataFrame:
+    records = layout.records
+    named = {position: label for position, label in layout.labels.items() if label.measure == stated}
+    labels = named or layout.labels
+    rows = _rows_with_ages(records) if "age" in records else np.ones(len(records), dtype=bool)
+    if not named and "measure" in records and (held := _row_measures(records) == stated).any():
+        rows &= held
+    block = records.block(list(labels), rows)
+
+    def dimension(name: str) -> Column | None:
+        return records.block([records.positions[name]], rows) if name in records else None
+
+    def spread(own: list[object], beside: Cells | None, default: object) -> Cells:
+        """Return a part of each value's label: from its header, or else its row, or else the default."""
+        by_row = object_array([default] * int(rows.sum())) if beside is None else beside
+        by_column = np.tile(object_array(own), len(by_row))
+        return np.where(pd.isna(by_column), np.repeat(by_row, len(own)), by_column)
+
+    age, year, sex, cohort = map(dimension, ("age", "year", "sex", "cohort"))
+    heads = list(labels.values())
+    ages = spread([h.age and age_of(h.age) for h in heads], _ages(age) if age else None, Age("bad"))
+    years = spread([h.year and year_of(h.year) for h in heads], _years(year) if year else None, Year(0))
+    sexes = spread(
+        [h.sex for h in heads], sex.sexes(total=True) if sex else None, layout.hint.sex or UNSTATED
+    )
+    cohorts = cohort.whole_numbers(1000, limits.LAST_YEAR, optional=True) if cohort and year else None
+    table = pd.DataFrame(
+        {
+            "sex": sexes,
+            "age": [age.number for age in ages],
+            "open": [age.kind == "open" for age in ages],
+            "year": [year.number for year in years],
+            "mark": [year.mark for year in years],
+            "cohort": 0
+            if cohorts is None
+            else np.repeat(np.nan_to_num(cohorts), len(heads)).astype(np.int64),
+            "value": _values(block, measure),
+        }
+    )
+    readable = ((table["age"] >= 0) | table["open"]) & (table["year"] >= 0) & table["sex"].notna()
+    _refuse_repeats(layout, block, table, (table.duplicated(_KEYS) & readable).to_numpy())
+    last = table.groupby(["sex", "year"], dropna=False)["age"].transform("max")
+    cause = "an open age group stands below higher ages. Keep only the single ages, and one open group."
+    block.refuse((table["open"] & (table["age"] >= 0) & (table["age"] < last)).to_numpy(), cause)
+    records.raise_any()
+    return _number_open_ages(table) if layout.publisher == "Eurostat" or (table["age"] < 0).any() else table
+
+
+def _rows_with_ages(records: Records) -> BoolArray:
+    """Return the rows of single and open ages, with a warning for totals and for what follows the table."""
+    column = records["age"]
+    kinds = column.each(lambda cell: age_of(cell).kind)
+    if (groups := kinds == "group").any():
+        raise InputError(
+            f"{records.source} has age groups, such as {shown(column.cells[groups][0])} on line "
+            f"{column.lines[groups][0]}. Five-year and other groups cannot be used: get the data by single "
+            "age (the 1x1 files of the Human Mortality Database)."
+        )
+    other = kinds == "other"
+    wordy = column.each(lambda cell: cell != "" and not any(c.isdigit() for c in cell_text(cell))).astype(
+        bool
+    )
+    if len(tops := np.flatnonzero(kinds == "open")) and wordy[tops[-1] + 1 :].all():
+        other[tops[-1] + 1 :] = True
+    if other.all():
+        raise InputError(f"{records.source} holds totals without ages. Use data by single age.")
+    if other.any():
+        warn(f"{records.source}: left out the rows whose age is {listing(pd.unique(column.cells[other]))}.")
+    return np.asarray(~other)
+
+
+def _ages(column: Column) -> Cells:
+    ages = column.each(age_of)
+    bad = column.each(lambda cell: age_of(cell).kind == "bad").astype(bool)
+    column.refuse(bad, f"{{}} is not a whole age from 0 to {limits.MAX_AGE}. Correct it.")
+    return ages
+
+
+def _years(column: Column) -> Cells:
+    bad = pd.isna(column.each(year_of))
+    column.refuse(bad, f"{{}} is not a year from {limits.FIRST_YEAR} to {limits.LAST_YEAR}. Correct it.")
+    return column.each(lambda cell: year_of(cell) or Year(-1))
+
+
+def _values(block: Column, measure: str) -> np.ndarray:
+    if measure in _LARGEST_RATE:
+        what = "a probability q" if measure == "q" else "a death rate m"
+        values = block.rates(largest=_LARGEST_RATE[measure], optional=True, what=what)
+    else:
+        neighbours = [*block.neighbours, *(cell for cell in block.cells[:1000] if isinstance(cell, str))]
+        values = replace(block, neighbours=neighbours).numbers(optional=True, grouped=True)
+    block.refuse(values < 0, "{} is negative. Correct it, or leave the cell empty.")
+    return values
+
+
+def _refuse_repeats(layout: Layout, block: Column, table: pd.DataFrame, repeats: BoolArray) -> None:
+    """Refuse cells that are given twice, naming the column that tells them apart if there is one."""
+    if not repeats.any():
+        return
+    records = layout.records
+    rows = np.searchsorted(records.lines, block.lines)
+    for position in (position for position in records.unknown if position not in layout.labels):
+        held = pd.unique(records.cells[:, position])
+        split = table.assign(part=pd.factorize(records.cells[rows, position])[0]).duplicated([*_KEYS, "part"])
+        is_text = any(any(c.isalpha() for c in cell_text(cell)) for cell in held)
+        if split.sum() < repeats.sum() and (is_text or len(held) < 20) and len(held) < len(records) / 2 + 1:
+            header = records.header[position]
+            raise InputError(
+                f"{records.source} holds a table for each {header}: {listing(held, 60)}. Set where to choose "
+                f"one, as in {header}={cell_text(held[0])}."
+            )
+    block.refuse(
+        repeats, "this is a duplicate of an earlier cell for the same age, year and sex. Remove one."
+    )
+
+
+def _number_open_ages(table: pd.DataFrame) -> pd.DataFrame:
+    """Give Eurostat's open group its age, which is the one after the last that each year reports.
+
+    A year whose single ages end sooner than the others' has missing cells from there on.
+    """
+    unnumbered = table["age"] < 0
+    last = table["age"].where(table["value"].notna() & ~unnumbered)
+    top = last.groupby(table["sex"]).transform("max")
+    reaches_top = last.groupby([table["sex"], table["year"]]).transform("max") == top
+    keep = (table["age"] <= top) & (~unnumbered | (reaches_top & table["value"].notna()))
+    table = table.assign(age=table["age"].mask(unnumbered, top + 1))[keep]
+    reported = table["value"].notna().groupby([table["sex"], table["year"]]).transform("any")
+    return table[reported].astype({"age": np.int64})
+
+
+def choose_sex(source: str, held: Collection[str], wanted: str | None) -> str:
+    """Return the sex to read: the one asked for, or the only one there is."""
+    wanted = wanted and standard_sex(wanted)
+    if wanted in held:
+        return str(wanted)
+    if len(held) == 1 and (wanted is None or UNSTATED in held):
+        return next(iter(held))
+    names = ", ".join(sex for sex in SEXES if sex in held)
+    asked = f", not {wanted}" if wanted else ""
+    raise InputError(
+        f"{source} holds {names}{asked}. Set sex to {'one of these' if len(held) > 1 else names}."
+    )
+
+
+def standard_sex(name: str) -> str:
+    """Return "male", "female" or "total" for any of their names."""
+    sex = SEX_NAMES.get(words(name), name)
+    require_choice("sex", sex, SEXES)
+    return sex
+
+
+def by_age_and_year(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Return one sex's values as consecutive ages x years, NaN where the file has none."""
+    if table["value"].isna().all():
+        raise InputError(f"{source} has no values for this choice. Check the file, and sex and where.")
+    ages = np.unique(table["age"])
+    if len(ages) > 2 and np.median(np.diff(ages)) >= 2:
+        raise InputError(
+            f"{source} has age groups, starting at {', '.join(map(str, ages[:4]))} and so on. Five-year and "
+            "other groups cannot be used: get the data by single age."
+        )
+    grid = table.pivot(index="age", columns="year", values="value")
+    years = range(table["year"].min(), table["year"].max() + 1)
+    return grid.reindex(index=range(ages[0], ages[-1] + 1), columns=years)
+
+
+def extent(grid: pd.DataFrame) -> str:
+    """Return the ages and years that a grid covers, for a message."""
+    return f"ages {grid.index[0]}-{grid.index[-1]} and years {grid.columns[0]}-{grid.columns[-1]}"
+
+
+def places(marked: pd.DataFrame) -> str:
+    """Return how many cells are marked and where the first is, for a message."""
+    year, age = np.argwhere(marked.to_numpy().T)[0]
+    first = f"age {marked.index[age]}" + (f" in {marked.columns[year]}" if marked.columns[year] else "")
+    count = int(marked.to_numpy().sum())
+    return first if count == 1 else f"{count:,} cells, first {first}"

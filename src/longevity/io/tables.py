@@ -1,0 +1,227 @@
+"""Reading life tables and experience factors."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from longevity.errors import InputError, warn
+from longevity.io import limits
+from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.files import FilePath, decode, read_bytes
+from longevity.io.labels import title_label
+from longevity.io.layouts import Layout, find_layouts
+from longevity.io.observations import (
+    UNSTATED,
+    by_age_and_year,
+    choose_sex,
+    describe,
+    observe,
+    places,
+    standard_sex,
+    stated_measures,
+)
+from longevity.io.records import AGE, SEX, Field, read_records
+from longevity.io.sheets import unpack_sheets
+from longevity.io.words import SEX_NAMES, listing
+from longevity.io.xtbml import read_xtbml
+from longevity.tables.experience import span
+from longevity.tables.life_table import LifeTable, q_from_rate
+
+_TABLE_MEASURES = ("q", "m", "l")
+_FIRST_SPARSE_AGE = 90
+_HIGHEST_YOUNG_Q = 0.03
+
+
+def read_table(
+    path: FilePath,
+    *,
+    sex: str | None = None,
+    ages: tuple[int, int] | None = None,
+    years: tuple[int, int] | None = None,
+    select_age: int | None = None,
+    **settings: Unpack[ReadingSettings],
+) -> LifeTable:
+    """Read a life table, static or by calendar year, from q, from central rates m or from survivors l.
+
+    The file may be long or wide, from the HMD, CBS or Eurostat, or XTbML. Where it has several measures, q
+    comes before m and m before l, unless `measure` is set. A file with one year or period gives a static
+    table. `ages` and `years` are inclusive ranges, and `select_age` is the age at selection in a
+    select-and-ultimate table. The settings are those of `Dialect`.
+    """
+    dialect, source, content = Dialect.of(settings), str(path), read_bytes(path)
+    name, measure, year_end_ages = PurePath(source).name, "q", False
+    if content[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"<"):
+        table, title = read_xtbml(decode(content, source, dialect.encoding), source, select_age)
+        table, name = table.assign(sex=title_label(title).sex or UNSTATED, mark=""), title or name
+    elif select_age is not None:
+        raise InputError(f"{source} is not a select table in XTbML. Leave out select_age.")
+    else:
+        layouts = find_layouts(unpack_sheets(content, source, dialect), dialect)
+        stated, measure = _choose_measure(layouts, source, dialect.measure)
+        table = observe(layouts, stated, measure)
+        year_end_ages = any(layout.year_end_ages for layout in layouts)
+    held = choose_sex(source, set(table["sex"]), sex)
+    grid = by_age_and_year(_one_kind_of_period(table[table["sex"] == held], source), source)
+    static = grid.shape[1] == 1
+    if grid.columns[0]:
+        grid = grid.iloc[:, span(source, "years", years, grid.columns.to_numpy())]
+    q = _probabilities(grid, measure, source)
+    if year_end_ages:
+        q = _at_exact_ages(q, source)
+    q = q.iloc[span(source, "ages", ages, q.index.to_numpy())]
+    q = _complete(q, source)
+    return LifeTable(
+        q=q.to_numpy()[:, 0] if static else q.to_numpy(),
+        first_age=int(q.index[0]),
+        first_year=None if static else int(q.columns[0]),
+        sex=held or (standard_sex(sex) if sex else None),
+        name=name,
+    )
+
+
+def _choose_measure(layouts: list[Layout], source: str, wanted: str | None) -> tuple[str, str]:
+    """Return what the file calls the values to read, and what they are."""
+    held = set().union(*map(stated_measures, layouts))
+    if wanted is not None and wanted not in _TABLE_MEASURES:
+        raise InputError(f"measure is {wanted!r}, which is not for a life table. Use q, m or l.")
+    for measure in [wanted] if wanted else _TABLE_MEASURES:
+        if measure in held:
+            return measure, measure
+    named = any(label.measure for layout in layouts for label in layout.labels.values())
+    if wanted and len(held) == 1 and not named:
+        return held.pop(), wanted
+    if UNSTATED in held:
+        # The only rates that the HMD gives in columns by sex are central rates.
+        measure = wanted or ("m" if layouts[0].publisher == "HMD" else "q")
+        warn(
+            f"{source} does not say what its values are; they were read as {describe([measure])} "
+            f"({measure}). If they are not, set measure to q, m or l."
+        )
+        return UNSTATED, measure
+    raise InputError(
+        f"{source} holds {describe(held)}, not {describe([wanted]) if wanted else 'a life table'}. "
+        "Use a file with q, m or l by age; or set columns or measure to say where they are."
+    )
+
+
+def _one_kind_of_period(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    periods = table["mark"] == "period"
+    if periods.any() and not periods.all():
+        warn(f"{source} has single years and longer periods; the periods were left out.")
+        table = table[~periods]
+    elif periods.any() and table["year"].nunique() > 1:
+        raise InputError(
+            f"{source} has several periods of years, starting in {listing(table['year'].unique())}. "
+            "Set where to keep one, as in year=2016-2020, or use single years."
+        )
+    if table.duplicated(["age", "year"]).any():
+        raise InputError(f"{source} has several values for one age and year. Keep one table in it.")
+    return table
+
+
+def _probabilities(grid: pd.DataFrame, measure: str, source: str) -> pd.DataFrame:
+    if measure == "m":
+        # A rate of zero at the oldest ages only says that nobody among very few died.
+        later_deaths = (grid > 0).iloc[::-1].cummax().iloc[::-1]
+        rates = grid.where(later_deaths | (grid.index.to_numpy()[:, None] < _FIRST_SPARSE_AGE))
+        return pd.DataFrame(q_from_rate(rates), index=grid.index, columns=grid.columns)
+    if measure == "l":
+        if (rising := grid.diff() > 0).any(axis=None):
+            raise InputError(f"{source}: the survivors l rise at {places(rising)}. Correct them.")
+        if len(grid) < 2:
+            raise InputError(f"{source} has survivors l at one age only. Give at least two.")
+        return (1 - grid.shift(-1) / grid).mask(grid == 0, 1.0).iloc[:-1]
+    return grid
+
+
+def _at_exact_ages(q: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Move from age on 31 December, which is half a year ahead, to exact age on 1 January."""
+    warn(
+        f"{source} gives age on 31 December, so q at exact age x is the mean of its ages x and x + 1. "
+        "Its last age is kept as it is."
+    )
+    older = q.shift(-1)
+    older.iloc[-1] = q.iloc[-1]
+    exact = (q + older) / 2
+    if q.index[0] == 0 and len(q) > 1:
+        # The row for age 0 covers birth to the year's end, all of which lies in the first year of life.
+        exact.iloc[0] = q.iloc[0] + (1 - q.iloc[0]) * q.iloc[1] / 2
+    return exact
+
+
+def _complete(q: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Drop empty ages at either end, refuse gaps, and carry the last q up through the sparse oldest ages."""
+    known = q.notna().any(axis=1)
+    q = q.loc[known.idxmax() : known.iloc[::-1].idxmax()]
+    missing = q.isna()
+    closed = (q == 1).cummax()
+    sparse = q.index.to_numpy()[:, None] >= _FIRST_SPARSE_AGE
+    at_the_end = missing.iloc[::-1].cummin().iloc[::-1]
+    filled = q.ffill()
+    if (gaps := filled.isna() | (missing & ~closed & ~(sparse & (at_the_end | (q.shape[1] > 1))))).any(
+        axis=None
+    ):
+        raise InputError(
+            f"{source} has no value at {places(gaps)}. Fill them in, or set ages and years to avoid them."
+        )
+    if (carried := missing & ~closed).any(axis=None):
+        warn(f"{source} has no rate at {places(carried)}; each takes the rate of the age below.")
+    young = filled.loc[10:40].to_numpy()
+    if young.size and np.median(young) > _HIGHEST_YOUNG_Q:
+        warn(f"{source} has q near {np.median(young):.2g} at ages 10-40. If it is in percent, set unit.")
+    return filled
+
+
+_FACTOR_FIELDS = (
+    AGE,
+    Field("sex", SEX.aliases, required=False),
+    Field(
+        "factor", "factors, multiplier, experience factor, ervaringsfactor, facteur, faktor", required=False
+    ),
+    *(
+        Field(sex, ",".join(f"{w},factor {w},{w} factor" for w in SEX_NAMES if SEX_NAMES[w] == sex), False)
+        for sex in ("male", "female")
+    ),
+)
+
+
+def read_experience_factors(
+    path: FilePath | pd.DataFrame, **settings: Unpack[ReadingSettings]
+) -> dict[str, pd.Series[float]]:
+    """Read multipliers on q by age, for each sex.
+
+    The columns are age, factor and optionally sex, or age, male and female. Without a sex, or with "total",
+    both sexes get the factors. The settings are those of `Dialect`.
+    """
+    records = read_records(path, _FACTOR_FIELDS, Dialect.of(settings))
+    names = [name for name in ("factor", "male", "female") if name in records]
+    if not names or ("factor" in names and len(names) > 1):
+        raise InputError(
+            f"{records.source} needs a column factor, or else the columns male and female; it has "
+            f"{listing(filter(None, records.header))}. Rename the headers, or set columns to map them."
+        )
+    records.refuse_misspelt()
+    ages = records["age"].whole_numbers(0, limits.MAX_AGE)
+    sexes = records["sex"].sexes(total=True) if "sex" in records else np.full(len(records), "total")
+    values = {n: records[n].rates(largest=10, optional=n != "factor", what="a factor on q") for n in names}
+    for name, factors in values.items():
+        records[name].refuse(factors <= 0, "{} is not positive. Give a multiplier, such as 0.85.")
+    result, repeats = {}, np.zeros(len(records), dtype=bool)
+    for sex in ("male", "female"):
+        factors = values.get(sex, values.get("factor", np.full(len(records), np.nan)))
+        rows = ((sexes == sex) | (sexes == "total")) & ~np.isnan(factors + ages)
+        if rows.any():
+            series = pd.Series(factors[rows], pd.Index(ages[rows].astype(np.int64), name="age"), name=sex)
+            repeats[rows] |= series.index.duplicated()
+            result[sex] = series.sort_index()
+    records["age"].refuse(repeats, "{} is a duplicate of an earlier age for that sex. Remove one.")
+    records.raise_any()
+    if not result:
+        raise InputError(f"{records.source} has no factors. Fill them in.")
+    if len(result) == 1:
+        warn(f"{records.source} has factors for {next(iter(result))} lives only; the other sex has none.")
+    return result
