@@ -8,6 +8,9 @@ import typer
 
 from longevity.cli.console import printable
 from longevity.cli.curve import curve
+from longevity.cli.diagnose import diagnose
+from longevity.cli.graduate import graduate
+from longevity.cli.table import table
 from longevity.errors import ConvergenceError, InputError
 
 app = typer.Typer(
@@ -24,6 +27,9 @@ def _longevity() -> None:
 
 
 app.command()(curve)
+app.command()(diagnose)
+app.command()(graduate)
+app.command()(table)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from longevity.arrays import FloatArray
 from longevity.errors import InputError, warn
+from longevity.tables.age_ranges import age_ranges, ranges_text
 from longevity.tables.experience import Experience
 from longevity.tables.life_table import LifeTable, q_from_rate
 
@@ -43,7 +44,8 @@ def crude_table(data: Experience, years: tuple[int, int] | None = None) -> LifeT
             "ages below it, or graduate the counts instead."
         )
     q = crude_q(deaths, exposure, data.exposure_kind)
-    return LifeTable(q=q, first_age=int(ages[0]), sex=data.sex, name=data.name)
+    name = f"{data.name} {ranges_text(age_ranges(data.years))}"
+    return LifeTable(q=q, first_age=int(ages[0]), sex=data.sex, name=name, open_last_age=data.open_last_age)
 
 
 def crude_table_from_cohorts(

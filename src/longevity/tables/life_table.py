@@ -38,7 +38,8 @@ class LifeTable(Result):
     """Death probabilities `q`: a vector by age, or ages x years when `first_year` is given.
 
     Ages past the last repeat its q, so a last q below 1 is an open age group and q = 1 closes the table.
-    Years past the last repeat the last year. Use `from_rates` for central rates m.
+    Years past the last repeat the last year. Use `from_rates` for central rates m. `open_last_age` says that
+    the last q was measured on that age and all above it; without it, leaning on that q gives a warning.
     """
 
     q: FloatArray
@@ -46,6 +47,7 @@ class LifeTable(Result):
     first_year: int | None = None
     sex: str | None = None
     name: str = "table"
+    open_last_age: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "q", frozen(self.q))
@@ -138,14 +140,15 @@ class LifeTable(Result):
                 f"{self.name} holds ages {self.first_age}-{self.ages[-1]}, so it cannot close at {age}. "
                 f"Choose an age from {self.first_age + 1} to {self.ages[-1] + 1}, or extend it first."
             )
-        return replace(self, q=np.concatenate([self.q[: age - self.first_age], np.ones_like(self.q[:1])]))
+        q = np.concatenate([self.q[: age - self.first_age], np.ones_like(self.q[:1])])
+        return replace(self, q=q, open_last_age=False)
 
     def extended(self, fit_ages: tuple[int, int] | None = None) -> LifeTable:
         """Return the table with Kannisto's line in place of every age above `fit_ages`, up to 120.
 
-        The line is fitted to logit mu, year by year, by default on the table's last 11 ages.
+        The line is fitted to logit mu, year by year, by default on the table's last 11 single ages.
         """
-        last = int(self.ages[-1])
+        last = int(self.ages[-1]) - self.open_last_age
         low, high = fit_ages or (max(last - KANNISTO_AGES + 1, self.first_age), last)
         known = self.rates[max(low - self.first_age, 0) : high - self.first_age + 1]
         if not self.first_age <= low < high <= last or not ((known > 0) & (known < 1)).all():
@@ -158,7 +161,9 @@ class LifeTable(Result):
         if (np.diff(logits, axis=0) < 0).any():
             warn(f"{self.name}: mortality falls over ages {low}-{high}, so it keeps falling above them.")
         above = q_from_rate(np.exp(-np.logaddexp(0, -logits)))
-        return replace(self, q=np.concatenate([self.q[: high - self.first_age + 1], above]))
+        return replace(
+            self, q=np.concatenate([self.q[: high - self.first_age + 1], above]), open_last_age=False
+        )
 
     def scaled(self, factors: float | pd.Series[float]) -> LifeTable:
         """Return the table with q multiplied by one factor, or by factors indexed by age.
@@ -208,7 +213,8 @@ class LifeTable(Result):
                 f"{self.name} ends at age {last_age} with q = {q[-1]:.4g}, too low to stand for all "
                 "higher ages. Extend or close the table first."
             )
-        if last_age < CLOSING_AGE and survival[age + steps > last_age].sum() > _NOTABLE_YEARS:
+        unfinished = last_age < CLOSING_AGE and not self.open_last_age
+        if unfinished and survival[age + steps > last_age].sum() > _NOTABLE_YEARS:
             warn(
                 f"{self.name} ends at age {last_age}, and that age's q stands for all higher ages. "
                 "Unless it is an open age group, extend or close the table."

@@ -36,7 +36,8 @@ def observe(data: LifeTable | Experience, ages: tuple[int, int] | None) -> Obser
         table = data.period()
         rows = span(table.name, "ages", ages, table.ages)
         held, q, counts = table.ages[rows], table.q[rows], None
-        usable, cause = q < 1, "q is 1"
+        usable = (q < 1) & (held <= table.ages[-1] - table.open_last_age)
+        cause = "the table closes or is open-ended"
     else:
         cells = data.select(ages=ages).single_ages()
         deaths, exposure = (values.sum(axis=1) for values in cells.usable_counts())

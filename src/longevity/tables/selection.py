@@ -27,4 +27,4 @@ def select_table(table: LifeTable, age: int, reductions: Sequence[float] = LOISE
     q = table.q_at(np.arange(age, max(int(table.ages[-1]), age + len(reductions)) + 1))
     early = q[: len(reductions)]
     early *= np.where(early == 1, 1.0, 1 - np.asarray(reductions))
-    return LifeTable(q=q, first_age=age, sex=table.sex, name=table.name)
+    return LifeTable(q=q, first_age=age, sex=table.sex, name=table.name, open_last_age=table.open_last_age)

@@ -100,7 +100,7 @@ def _judgement(judgement: Judgement) -> Figure:
         (heights < 0, COLOURS[0], "annuities"),
     ):
         deviations.bar(frame.index[side], heights[side], color=colour, label=f"imprudent for {cover}")
-    unit = "standard deviations" if "z" in frame else "% of graduated"
+    unit = "z" if "z" in frame else "% of graduated"
     deviations.set(xlabel="Age", ylabel=f"Crude less graduated, {unit}")
     deviations.margins(y=0.3)
     deviations.legend(fontsize="small")

@@ -1,0 +1,104 @@
+"""`longevity table`: life expectancy, and a life table's columns, from a model or a table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from longevity.cli.console import JsonOption, SexOption, print_json, print_table, print_warnings
+from longevity.cli.outputs import refuse_overwriting
+from longevity.cli.reading import with_reading_options
+from longevity.errors import InputError, collect_warnings
+
+if TYPE_CHECKING:
+    from longevity.io.dialect import ReadingSettings
+    from longevity.tables.life_table import LifeTable
+
+_LABELS = {
+    "q": "Death probability q",
+    "period_life_expectancy": "Period life expectancy",
+    "cohort_life_expectancy": "Cohort life expectancy",
+    "annuity_in_advance": "Annuity of 1 a year, in advance",
+    "annuity_in_arrears": "Annuity of 1 a year, in arrears",
+    "assurance": "Whole-life assurance of 1",
+}
+
+
+@with_reading_options()
+def table(
+    source: Annotated[
+        str,
+        Argument(
+            metavar="MODEL_OR_FILE",
+            help="ag2014, nl-male-2010, hs, hd, hfr, a saved model, a table file, or deaths and exposures.",
+        ),
+    ],
+    *,
+    age: Annotated[int, Option(help="The exact age on 1 January.", min=0, max=130)],
+    sex: SexOption = None,
+    year: Annotated[int | None, Option(help="For a model, by default its first projected year.")] = None,
+    population: Annotated[str | None, Option(help="One of a model's populations.")] = None,
+    extend: Annotated[bool, Option("--extend", help="Extend the table to 120 by Kannisto's law.")] = False,
+    close_at: Annotated[int | None, Option(help="End the table with q = 1 at this age.")] = None,
+    rate: Annotated[float | None, Option(help="Also value annuities at this rate, such as 0.03.")] = None,
+    out: Annotated[Path | None, Option(help="Write that year's q, p, l, d, L, e and mu to this CSV.")] = None,
+    as_json: JsonOption = False,
+    reading: ReadingSettings,
+) -> None:
+    """Show the life expectancy that a model or a table gives."""
+    from longevity.io.writing import write_csv
+    from longevity.tables.columns import life_table_columns
+
+    with collect_warnings() as warnings:
+        held, year = _load(source, sex, year, population, reading)
+        held = held.extended() if extend else held
+        held = held if close_at is None else held.closed(close_at)
+        if age > held.ages[-1] and (held.q[-1] == 1).all():
+            raise InputError(f"Nobody in {held.name} outlives age {held.ages[-1]}. Choose an age up to that.")
+        figures = {
+            "q": float(held.q_at(age, year)),
+            "period_life_expectancy": held.period_life_expectancy(age, year),
+            "cohort_life_expectancy": held.cohort_life_expectancy(age, year),
+        }
+        if rate is not None:
+            from longevity.liabilities.life_contingencies import annuity, assurance
+
+            for timing in ("advance", "arrears"):
+                figures[f"annuity_in_{timing}"] = annuity(held, age, rate, timing=timing, year=year)
+            figures["assurance"] = assurance(held, age, rate, year=year)
+        if out:
+            refuse_overwriting(out, source)
+            write_csv(life_table_columns(held, year), out)
+    if as_json:
+        about = {"table": held.name, "sex": held.sex, "age": age, "year": year, "rate": rate}
+        print_json({**about, "last_age": int(held.ages[-1]), **figures, "warnings": warnings})
+        return
+    title = (held.name, held.sex, f"age {age}", year and f"in {year}", rate is not None and f"at {rate:.2%}")
+    rows = ((_LABELS[key], f"{value:.{2 if 'expectancy' in key else 6}f}") for key, value in figures.items())
+    print_table(", ".join(str(word) for word in title if word), ("", ""), rows)
+    print_warnings(warnings)
+
+
+def _load(
+    source: str, sex: str | None, year: int | None, population: str | None, reading: ReadingSettings
+) -> tuple[LifeTable, int | None]:
+    """Return the table, and the year at which to read it."""
+    from longevity.io.observations import standard_sex
+    from longevity.io.sources import is_model, load_model, load_table_or_counts
+    from longevity.tables.closure import FINAL_AGE
+    from longevity.tables.crude import crude_table
+    from longevity.tables.experience import Experience
+
+    if is_model(source):
+        model = load_model(source)
+        year = model.last_year + 1 if year is None else year
+        last_year = max(year, model.last_year) + FINAL_AGE
+        return model.table(sex and standard_sex(sex), population=population, last_year=last_year), year
+    if population:
+        raise InputError(f"{source} is not a model, so it has no populations. Leave out --population.")
+    data = load_table_or_counts(source, sex=sex, **reading)
+    if isinstance(data, Experience):
+        return crude_table(data, None if year is None else (year, year)), None
+    return data, year if len(data.years) else None

@@ -1,0 +1,104 @@
+"""Finds a table or a model by its published name, or else reads it from a file."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Unpack
+
+from longevity.errors import InputError, suggest, warn
+from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.experience import read_experience
+from longevity.io.files import FilePath, read_bytes
+from longevity.io.layouts import find_layouts
+from longevity.io.observations import standard_sex, stated_measures
+from longevity.io.sheets import unpack_sheets
+from longevity.io.tables import read_table
+from longevity.models.model import MortalityModel
+from longevity.models.published import PUBLISHED_MODELS
+from longevity.tables.experience import Experience
+from longevity.tables.life_table import LifeTable
+from longevity.tables.published import PUBLISHED_TABLES, published_table
+
+_MODEL_SUFFIXES = (".json", ".toml")
+
+
+def _path(name_or_path: FilePath, folder: FilePath | None, names: list[str]) -> Path:
+    path = Path(folder or "", name_or_path)
+    if str(name_or_path).replace("-", "").isalnum() and not os.path.exists(path):  # noqa: PTH110
+        raise InputError(
+            f"{name_or_path} is neither a file nor a published name. {suggest(str(name_or_path), names)}"
+        )
+    return path
+
+
+def is_model(name_or_path: FilePath, folder: FilePath | None = None) -> bool:
+    """Return whether a name or a file stands for a model, rather than for a table or for counts."""
+    name = str(name_or_path).lower()
+    if name in PUBLISHED_MODELS or name in PUBLISHED_TABLES:
+        return name in PUBLISHED_MODELS
+    path = _path(name_or_path, folder, [*PUBLISHED_MODELS, *PUBLISHED_TABLES])
+    return path.suffix.lower() in _MODEL_SUFFIXES or read_bytes(path)[:100].lstrip().startswith(b"{")
+
+
+def load_model(name_or_path: FilePath, folder: FilePath | None = None) -> MortalityModel:
+    """Return a published model by name, or a saved one from a path, which is relative to `folder`."""
+    if (name := str(name_or_path).lower()) in PUBLISHED_MODELS:
+        return PUBLISHED_MODELS[name]()
+    if name in PUBLISHED_TABLES:
+        raise InputError(f"{name} is a table, not a model. {suggest(name, PUBLISHED_MODELS)}")
+    path = _path(name_or_path, folder, list(PUBLISHED_MODELS))
+    from longevity.io.model_files import read_model
+
+    return read_model(path)
+
+
+def load_table(
+    name_or_path: FilePath,
+    sex: str | None = None,
+    folder: FilePath | None = None,
+    **settings: Unpack[ReadingSettings],
+) -> LifeTable:
+    """Return a published table, a model's best estimate, or a table file, which is relative to `folder`."""
+    sex = standard_sex(sex) if sex else None
+    if is_model(name_or_path, folder):
+        return load_model(name_or_path, folder).table(sex)
+    if str(name_or_path).lower() not in PUBLISHED_TABLES:
+        return read_table(Path(folder or "", name_or_path), sex=sex, **settings)
+    table = published_table(str(name_or_path))
+    if sex and table.sex not in (sex, "total"):
+        warn(f"{table.name} is a table for {table.sex} lives, but it is used for {sex} lives.")
+    return table
+
+
+def load_table_or_counts(
+    name_or_path: FilePath,
+    exposures: FilePath | None = None,
+    *,
+    sex: str | None = None,
+    years: tuple[int, int] | None = None,
+    **settings: Unpack[ReadingSettings],
+) -> LifeTable | Experience:
+    """Return the counts in a range of years where the files hold counts, else a table, for one such year."""
+    if exposures is not None or _holds_counts(name_or_path, Dialect.of(settings)):
+        return read_experience(name_or_path, exposures, sex=sex, years=years, **settings)
+    table = load_table(name_or_path, sex, **settings)
+    if years and years[0] != years[1]:
+        raise InputError(f"{table.name} is a table, and only counts can be pooled over years. Give one year.")
+    return table.period(years[0]) if years else table
+
+
+def _holds_counts(name_or_path: FilePath, dialect: Dialect) -> bool:
+    if str(name_or_path).lower() in PUBLISHED_TABLES or is_model(name_or_path):
+        return False
+    if dialect.measure:
+        return dialect.measure not in ("q", "m", "l")
+    try:
+        layouts = find_layouts(unpack_sheets(read_bytes(name_or_path), str(name_or_path), dialect), dialect)
+    except InputError:
+        return (
+            False  # The table reader knows more formats, and gives the error if it cannot read this either.
+        )
+    held = set().union(*map(stated_measures, layouts))
+    # A printed life table also has a column of deaths, which are not observed ones.
+    return "deaths" in held and "l" not in held and (len(held) == 1 or not held <= {"deaths", "q", "m"})
