@@ -147,7 +147,9 @@ def flag_members(members: pd.DataFrame, problems: Problems, bad: ArrayLike, colu
             "empty" if pd.isna(value) else f"{value:.12g}" if isinstance(value, float) else repr(str(value))
         )
 
-    faults = ((f"{unit} {members.index[row]}, column {column}", cause.format(cell(row))) for row in rows)
+    faults = (
+        (f"{unit} {members.index[row]}, column {column}", cause.format(cell(row))) for row in map(int, rows)
+    )
     problems.add_many(faults, len(rows))
 
 

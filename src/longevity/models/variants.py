@@ -158,7 +158,7 @@ def with_deviation(
         return replace(predictor, loadings={**predictor.loadings, factor: np.ones_like(predictor.base)})
 
     def grown(matrix: FloatArray, corner: float) -> FloatArray:
-        return np.asarray(block_diag(matrix, [[corner]]), dtype=np.float64)
+        return np.asarray(block_diag(matrix, np.array([[corner]])), dtype=np.float64)
 
     def change(sample: MortalityModel) -> MortalityModel:
         old = sample.dynamics

@@ -1,1 +1,7 @@
 """Pricing principles and the pricer."""
+
+from longevity.pricing.market import RiskNeutral, SharpeRatio, WangTransform
+from longevity.pricing.pricer import Price, calibrate, price
+from longevity.pricing.utility import EquivalentUtility
+
+__all__ = ["EquivalentUtility", "Price", "RiskNeutral", "SharpeRatio", "WangTransform", "calibrate", "price"]

@@ -41,6 +41,7 @@ class Block:
     drifts: tuple[Drift, ...] = ()
     memo: dict[object, FloatArray] = field(default_factory=dict, init=False)
     """Arrays that several readers of this block would otherwise each compute."""
+    _outlooks: dict[object, Block] = field(default_factory=dict, init=False)
 
     def factors(self, years: int) -> FloatArray:
         """Return at least `years` years of factors, then a row of ones, as years x rows x paths."""
@@ -65,6 +66,8 @@ class Block:
         With `learn`, the changes seen since `start` join the average that estimates the drift. With
         `random`, the later shocks stay, around that new best estimate.
         """
+        if (year, learn, random) in self._outlooks:
+            return self._outlooks[year, learn, random]
         drifts = tuple(
             Drift(slice(d.years.start, min(year, d.years.stop or year)), d.amount) for d in self.drifts
         )
@@ -75,11 +78,15 @@ class Block:
                 seen += true_drift.sum(axis=0)
             drifts += (Drift(slice(year, None), seen / (dynamics.observations + year - self.start)),)
 
+        # The closure holds the function, not the block, so that no cycle keeps large arrays alive.
+        drawn = self.shocks
+
         def shocks(years: int) -> FloatArray:
-            known = self.shocks(min(year, years))
+            known = drawn(min(year, years))
             return np.concatenate([known, np.zeros((years - len(known), *known.shape[1:]))])
 
-        return replace(self, shocks=self.shocks if random else shocks, drifts=drifts)
+        self._outlooks[year, learn, random] = replace(self, shocks=drawn if random else shocks, drifts=drifts)
+        return self._outlooks[year, learn, random]
 
     def quiet_until(self, year: int) -> Block:
         """Return these paths on the best estimate for `year` years, and with their own shocks after that."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from longevity.arrays import FloatArray, IntArray
@@ -23,6 +25,12 @@ class Estimate:
     def exact(cls, value: float) -> Estimate:
         """Return a figure that involves no simulation."""
         return cls(float(value), 0.0, float(value), float(value))
+
+    @classmethod
+    def around(cls, value: float, standard_error: float, replicates: int = 1_000_000) -> Estimate:
+        """Return a figure with Student's interval, for an error that rests on independent replicates."""
+        reach = stdtrit(replicates - 1, 0.975) * standard_error
+        return cls(float(value), float(standard_error), float(value - reach), float(value + reach))
 
     def __float__(self) -> float:
         return self.value
@@ -51,12 +59,8 @@ class Sample:
     def estimate(self, value: float, influence: FloatArray) -> Estimate:
         """Return `value` with the error of the mean of `influence`."""
         totals = np.bincount(self.groups, self.weights * (influence - self.average(influence)))
-        count = len(totals)
-        if count < 2:
-            return Estimate.exact(value)
-        error = float(np.sqrt(totals @ totals * count / (count - 1)))
-        reach = float(stdtrit(count - 1, 0.975)) * error
-        return Estimate(float(value), error, float(value - reach), float(value + reach))
+        count = max(len(totals), 2)
+        return Estimate.around(value, np.sqrt(np.sum(totals**2) * count / (count - 1)), count)
 
     def average(self, values: FloatArray) -> float:
         """Return the weighted mean alone."""
@@ -66,20 +70,47 @@ class Sample:
         """Return the mean."""
         return self.estimate(self.average(values), values)
 
-    def variance(self, values: FloatArray) -> Estimate:
-        """Return the variance."""
-        return self.mean((values - self.average(values)) ** 2)
+    def deviation_influence(self, values: FloatArray) -> tuple[float, FloatArray]:
+        """Return the standard deviation, and each path's influence on it."""
+        squares = (values - self.average(values)) ** 2
+        deviation = float(np.sqrt(self.average(squares)))
+        return deviation, squares / (2 * deviation) if deviation else squares
+
+    def standard_deviation(self, values: FloatArray) -> Estimate:
+        """Return the standard deviation."""
+        return self.estimate(*self.deviation_influence(values))
 
     def quantile(self, values: FloatArray, level: float) -> Estimate:
-        """Return a quantile; its interval is that of the probability, read off the distribution (Woodruff)."""
+        """Return one quantile."""
+        return self.quantiles(values, [level])[0]
+
+    def quantiles(self, values: FloatArray, levels: Sequence[float]) -> list[Estimate]:
+        """Return quantiles; each interval is its probability's, read off the distribution (Woodruff)."""
         order = np.argsort(values)
-        below = np.cumsum(self.weights[order]) - self.weights[order] / 2
-        value = float(np.interp(level, below, values[order]))
-        chance = self.estimate(level, (values <= value).astype(np.float64))
-        if not chance.standard_error:
-            return Estimate.exact(value)
-        low, high = map(float, np.interp([chance.low, chance.high], below, values[order]))
-        return Estimate(value, chance.standard_error * (high - low) / (chance.high - chance.low), low, high)
+        below, ordered = np.cumsum(self.weights[order]) - self.weights[order] / 2, values[order]
+        estimates = []
+        for level in levels:
+            value = float(np.interp(level, below, ordered))
+            chance = self.estimate(level, (values < value).astype(np.float64))
+            low, high = map(float, np.interp([chance.low, chance.high], below, ordered))
+            slope = (high - low) / (chance.high - chance.low) if chance.high > chance.low else 0.0
+            estimates.append(Estimate(value, chance.standard_error * slope, low, high))
+        return estimates
+
+    def batches(self, count: int) -> list[tuple[IntArray, Sample]]:
+        """Split the paths into independent batches, of whole groups, and return each with its own sample."""
+        groups = int(self.groups.max()) + 1
+        labels = self.groups * min(count, groups) // groups
+        members = [np.flatnonzero(labels == label) for label in range(min(count, groups))]
+        return [
+            (
+                rows,
+                Sample(
+                    self.weights[rows] / self.weights[rows].sum(), self.groups[rows] - self.groups[rows].min()
+                ),
+            )
+            for rows in members
+        ]
 
     def quantile_influence(self, values: FloatArray, level: float) -> tuple[float, FloatArray]:
         """Return a quantile and each path's influence on it, for the error of a ratio or a difference."""
@@ -93,3 +124,8 @@ class Sample:
         quantile = self.quantile(values, level).value
         excess = np.maximum(values - quantile, 0.0) / (1 - level)
         return quantile + self.average(excess), excess
+
+
+def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    """Return a table with a row for each estimate."""
+    return pd.DataFrame([asdict(estimate) for estimate in estimates.values()], index=list(estimates))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import expit, ndtri
 
 from longevity.arrays import FloatArray
 from longevity.models.model import MortalityModel
@@ -70,7 +70,7 @@ class Sampler:
         if not self.tail:
             return np.ones(self.size)
         along = self._along(self.tail, self._uniforms(block))
-        return 2 / (1 + np.exp(self.tail.shift * (along - self.tail.shift / 2)))
+        return np.asarray(2 * expit(-self.tail.shift * (along - self.tail.shift / 2)))
 
     def _along(self, tail: Tail, uniforms: FloatArray) -> FloatArray:
         moved, uniform = np.divmod(2 * uniforms[:1], 1.0)
@@ -91,11 +91,11 @@ class Sampler:
         """Return a row for the tail, if there is one, then a row for each Sobol direction."""
         rng = self.generator(block, 1)
         if self.directions is None:
-            return (rng.integers(2**_SOBOL_BITS, size=(1, self._drawn)) + 0.5) / 2**_SOBOL_BITS
+            return np.asarray((rng.integers(2**_SOBOL_BITS, size=(1, self._drawn)) + 0.5) / 2**_SOBOL_BITS)
         from scipy.stats import qmc
 
         points = qmc.Sobol(len(self.directions) + bool(self.tail), bits=_SOBOL_BITS, rng=rng)
-        return np.ascontiguousarray(points.random(self._drawn).T) + 0.5 / 2**_SOBOL_BITS
+        return np.ascontiguousarray(points.random(self._drawn).T + 0.5 / 2**_SOBOL_BITS)
 
 
 def _replace_along(normals: FloatArray, directions: FloatArray, values: FloatArray) -> None:

@@ -25,6 +25,7 @@ from longevity.tables.closure import FINAL_AGE
 
 BLOCK_PATHS = 1024
 BOOTSTRAP_BLOCK_PATHS = 64
+MIN_PATHS = 4
 MAX_PATHS = 20_000_000
 MAX_CUBE_CELLS = 1_000_000_000
 _QUIET_YEARS_WITHOUT_WARNING = 5
@@ -59,8 +60,10 @@ class Scenarios(Result):
     tail: Tail | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.paths, int | np.integer) or not 2 <= self.paths <= MAX_PATHS:
-            raise InputError(f"paths is {self.paths!r}. Give a whole number from 2 to {MAX_PATHS:,}.")
+        if not isinstance(self.paths, int | np.integer) or not MIN_PATHS <= self.paths <= MAX_PATHS:
+            raise InputError(
+                f"paths is {self.paths!r}. Give a whole number from {MIN_PATHS} to {MAX_PATHS:,}."
+            )
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"seed is {self.seed!r}. Give a whole number from 0 up.")
 
@@ -94,6 +97,13 @@ class Scenarios(Result):
     def limited(self, paths: int) -> Scenarios:
         """Return at most the first `paths` paths."""
         return replace(self, paths=min(paths, self.paths))
+
+    def afresh(self, start: int, focus_years: int = SOBOL_YEARS) -> Scenarios:
+        """Return paths that leave the best estimate after `start` years.
+
+        A bootstrap sample differs from the first year on and for good, so its drift's error stands in for it.
+        """
+        return replace(self, model=replace(self.model, bootstrap=()), start=start, focus_years=focus_years)
 
     def independent(self, label: int) -> Scenarios:
         """Return the same model on other random numbers, which differ for each `label`."""

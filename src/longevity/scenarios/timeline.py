@@ -43,4 +43,4 @@ class Timeline:
 
     def times(self, years: int) -> FloatArray:
         """Return 0, then the time in years to each of the next `years` year ends."""
-        return np.maximum(np.arange(years + 1) - self.elapsed, 0.0)
+        return np.maximum(np.arange(years + 1.0) - self.elapsed, 0.0, dtype=np.float64)

@@ -1,0 +1,174 @@
+"""The mortality index behind a contract: its cohorts, its fixed leg and its published past."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError, require_choice
+from longevity.instruments.instrument import Basis, Instrument
+from longevity.scenarios.block import Block
+from longevity.tables.closure import FINAL_AGE
+from longevity.tables.experience import SEXES
+from longevity.tables.life_table import LifeTable, rate_from_q
+
+Tables = LifeTable | Mapping[str, LifeTable]
+"""One table for all, or one for each sex."""
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One part of a basket: a sex, a whole age on 1 January of the contract's first year, and a weight."""
+
+    sex: str
+    age: int
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_choice("sex", self.sex, SEXES)
+        if not isinstance(self.age, int | np.integer) or not 0 <= self.age < FINAL_AGE:
+            raise InputError(f"A cohort's age is {self.age!r}. Give a whole number below {FINAL_AGE}.")
+        if not 0 < self.weight < np.inf:
+            raise InputError(f"A cohort's weight is {self.weight!r}. Give a positive number.")
+
+
+def table_for(tables: Tables, sex: str) -> LifeTable:
+    """Return the table of one sex."""
+    if isinstance(tables, LifeTable):
+        return tables
+    if sex not in tables:
+        raise InputError(f"There is a table for {' and '.join(tables)}, but none for {sex}. Add one.")
+    return tables[sex]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class IndexInstrument(Instrument):
+    """A contract on one cohort (`sex`, `age`) or on a `basket`, whose weights are scaled to sum to 1.
+
+    `term` counts calendar year ends. `population` names one of the model's. The `fixed` leg is the model's
+    best estimate unless a table is given.
+
+    A running contract gives its `start_year`, its `fixed` table, and the rates `published` since: a table by
+    year, or for one cohort a list of central rates. Its ages and term are those at the start.
+    """
+
+    term: int
+    sex: str | None = None
+    age: int | None = None
+    basket: Sequence[Cohort] = ()
+    population: str | None = None
+    fixed: Tables | None = None
+    start_year: int | None = None
+    published: Tables | Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require_years("term")
+        object.__setattr__(self, "basket", tuple(self.basket))
+        if {self.sex is None, self.age is None} != {bool(self.basket)}:
+            raise InputError(f"{type(self).__name__} needs either sex and age, or a basket, and not both.")
+        self.require(
+            self.published is None or self.start_year is not None, "start_year", "given with published"
+        )
+        self.require(bool(self.cohorts), "basket", "a list of cohorts")
+
+    @property
+    def cohorts(self) -> Sequence[Cohort]:
+        """The cohorts of the index."""
+        return self.basket if self.sex is None or self.age is None else (Cohort(self.sex, self.age),)
+
+    def years_run(self, basis: Basis) -> int:
+        """Return the number of year ends that have passed since the start."""
+        now = basis.scenarios.timeline.first_year
+        passed = 0 if self.start_year is None else now - self.start_year
+        self.require(
+            0 <= passed < self.term, "start_year", f"from {now - self.term + 1} to {now}, to be running"
+        )
+        self.require(
+            not passed or self.fixed is not None, "fixed", "the agreed table, for a running contract"
+        )
+        return passed
+
+    def years_left(self, basis: Basis) -> int:
+        """Return the number of year ends until maturity."""
+        return self.term - self.years_run(basis)
+
+    def average(self, by_cohort: FloatArray) -> FloatArray:
+        """Return the weighted mean of years x cohorts x paths over the cohorts."""
+        weights = np.array([cohort.weight for cohort in self.cohorts])
+        return np.asarray((weights / weights.sum()) @ by_cohort)
+
+    def rates(self, paths: Block, basis: Basis, years: range, *, cohort: bool = True) -> FloatArray:
+        """Return the index's central rates in some of the years left, as years x cohorts x paths.
+
+        Without `cohort`, the ages stay as they are instead of rising with the years.
+        """
+        rates = np.empty((len(years), len(self.cohorts), paths.paths))
+        passed = self.years_run(basis) if cohort else 0
+        for sex in dict.fromkeys(each.sex for each in self.cohorts):
+            columns = [index for index, each in enumerate(self.cohorts) if each.sex == sex]
+            ages = [self.cohorts[index].age + passed for index in columns]
+            rates[:, columns] = paths.rates(sex, ages, years, self.population, cohort=cohort)
+        return rates
+
+    def fixed_rates(self, basis: Basis, years: range, *, cohort: bool = True) -> FloatArray:
+        """Return the fixed leg's central rates as years x cohorts x 1; past years count back from -1."""
+        if self.fixed is not None:
+            return self._look_up(self.fixed, basis, years, cohort)
+        key = (tuple(self.cohorts), self.population, years, cohort)
+        if key not in basis.memo:
+            basis.memo[key] = self.rates(basis.scenarios.central(), basis, years, cohort=cohort)
+        return basis.memo[key]
+
+    def _look_up(self, tables: Tables, basis: Basis, years: range, cohort: bool = True) -> FloatArray:
+        steps, now = np.array(years, dtype=np.int64), basis.scenarios.timeline.first_year
+        older = cohort * (steps + self.years_run(basis))
+        columns = [table_for(tables, each.sex).q_at(each.age + older, now + steps) for each in self.cohorts]
+        return rate_from_q(np.stack(columns, axis=1))[:, :, None]
+
+    def published_rates(self, basis: Basis) -> FloatArray:
+        """Return the central rates of the years that have passed, as years x cohorts x 1."""
+        passed, now = self.years_run(basis), basis.scenarios.timeline.first_year
+        if not passed and self.published is None:
+            return np.zeros((0, len(self.cohorts), 1))
+        wanted = f"the index's rates for each of the {passed} years from {self.start_year} up to {now - 1}"
+        if isinstance(self.published, LifeTable | Mapping):
+            for each in self.cohorts:
+                table = table_for(self.published, each.sex)
+                covered = now - 1 in table.years and each.age + passed - 1 in table.ages
+                self.require(covered or not passed, "published", wanted)
+            return self._look_up(self.published, basis, range(-passed, 0))
+        rates = np.asarray(() if self.published is None else self.published, dtype=np.float64)
+        self.require(rates.shape == (passed,) and bool((rates >= 0).all()), "published", wanted)
+        self.require(len(self.cohorts) == 1, "published", "a table by age and year, for a basket")
+        return rates[:, None, None]
+
+    def survival(self, paths: Block, basis: Basis, years: int) -> FloatArray:
+        """Return each cohort's survival from the start to the next `years` year ends."""
+        past = self.published_rates(basis).sum(axis=0)
+        return self._survival(self.rates(paths, basis, range(years)), past, basis)
+
+    def fixed_survival(self, basis: Basis, years: int) -> FloatArray:
+        """Return the fixed leg's survival, as `survival` does for the index."""
+        passed = self.years_run(basis)
+        rates = self.fixed_rates(basis, range(-passed, years))
+        return self._survival(rates[passed:], rates[:passed].sum(axis=0), basis)
+
+    def _survival(self, rates: FloatArray, past: FloatArray, basis: Basis) -> FloatArray:
+        hazard = -rates
+        if self.start_year is None:
+            hazard[0] *= 1 - basis.scenarios.timeline.elapsed
+        hazard[0] -= past
+        for year in range(1, len(hazard)):
+            hazard[year] += hazard[year - 1]
+        return np.exp(hazard, out=hazard)
+
+
+def at_maturity(amount: FloatArray, years: int) -> FloatArray:
+    """Return one payment for each path as the last of `years` yearly payments."""
+    payments = np.zeros((years, *np.shape(amount)))
+    payments[-1] = amount
+    return payments

@@ -1,0 +1,100 @@
+"""What every instrument is: terms that turn a block of paths into payments at year ends."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.curves import Curve
+from longevity.errors import InputError
+from longevity.liabilities.book import Book
+from longevity.scenarios.block import Block
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.tables.closure import FINAL_AGE
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What payoffs may use besides the paths. A stress changes the paths and leaves this as it is.
+
+    `scenarios` supplies the best estimate for fixed legs, and `book` the hedger's own payments.
+    """
+
+    scenarios: Scenarios
+    curve: Curve
+    book: Book | None = None
+    memo: dict[object, FloatArray] = field(default_factory=dict, init=False, repr=False)
+
+    def discount(self, years: int) -> FloatArray:
+        """Return the discount factors of the next `years` year ends."""
+        if years not in self.memo:
+            self.memo[years] = self.curve.discount(self.scenarios.timeline.times(years)[1:])
+        return self.memo[years]
+
+    def present_value(self, payments: FloatArray, first: int = 0, stop: int | None = None) -> FloatArray:
+        """Return today's value of the payments (years x paths) in projection years `first` up to `stop`."""
+        return self.discount(len(payments))[first:stop] @ payments[first:stop]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instrument(ABC):
+    """A floating leg, received by the hedger in return for a level coupon at each year end of the term.
+
+    To add a payoff, subclass this or `IndexInstrument` and write `unit_payments`. `coupon` is the agreed
+    yearly amount, in money, of a contract that has been struck; pricing then also gives its value.
+    """
+
+    notional: float = 1.0
+    coupon: float | None = None
+
+    def __post_init__(self) -> None:
+        self.require(
+            isinstance(self.notional, Real) and 0 <= self.notional < np.inf, "notional", "not negative"
+        )
+        self.require(self.coupon is None or bool(np.isfinite(self.coupon)), "coupon", "a finite amount")
+
+    def require(self, holds: bool | np.bool_, term: str, wanted: str) -> None:
+        """Raise an `InputError` about one of the contract's terms unless `holds`."""
+        if not holds:
+            raise InputError(
+                f"{type(self).__name__}: {term} is {getattr(self, term)!r}. It must be {wanted}."
+            )
+
+    def require_years(self, term: str, least: int = 1) -> None:
+        """Raise an `InputError` unless a term of the contract is a whole number of years."""
+        years = getattr(self, term)
+        holds = isinstance(years, int | np.integer) and least <= years <= FINAL_AGE
+        self.require(holds, term, f"a whole number from {least} to {FINAL_AGE}")
+
+    @abstractmethod
+    def years_left(self, basis: Basis) -> int:
+        """Return the number of year ends until maturity."""
+
+    @abstractmethod
+    def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
+        """Return what the hedger receives for each unit of notional, as the years left x paths."""
+
+    def payments(self, paths: Block, basis: Basis) -> FloatArray:
+        """Return what the hedger receives, in money, as the years left x paths."""
+        payments = self.notional * self.unit_payments(paths, basis)
+        if payments.shape != (self.years_left(basis), paths.paths) or not np.isfinite(payments).all():
+            raise InputError(
+                f"{type(self).__name__} must give one finite payment for each year left and each path. "
+                "Check that its ages and term stay within the ages of the model and of the fixed leg."
+            )
+        return payments
+
+    def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
+        """Return the survival that yearly payments stand for, or None if they are not linear in survival."""
+        return None
+
+
+def present_values(instruments: Sequence[Instrument], basis: Basis, paths: Block) -> FloatArray:
+    """Return today's value of each instrument's payments after the paths' start, as instruments x paths."""
+    values = [basis.present_value(each.payments(paths, basis), paths.start) for each in instruments]
+    return np.reshape(values, (len(instruments), paths.paths))

@@ -1,0 +1,158 @@
+"""Contracts on death rates: the index swap, the corridor swap and the q-forward."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError, require_choice
+from longevity.instruments.index import Cohort, IndexInstrument, at_maturity
+from longevity.instruments.instrument import Basis
+from longevity.scenarios.block import Block
+from longevity.tables.closure import CLOSING_AGE
+from longevity.tables.life_table import q_from_rate
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _RateSwap(IndexInstrument):
+    """The two yearly indices, fixed - m and X = 1 - m / fixed."""
+
+    def fall(
+        self, paths: Block, basis: Basis, years: range, relative: bool, stop_age: int | None = None
+    ) -> FloatArray:
+        """Return the index as years x paths; a cohort adds nothing once it has reached `stop_age`."""
+        index = (tuple(self.cohorts), self.population, id(self.fixed), self.start_year)
+        key = (basis, index, years, relative, stop_age)
+        if key not in paths.memo:
+            paths.memo[key] = self._fall(paths, basis, years, relative, stop_age)
+        return paths.memo[key]
+
+    def _fall(
+        self, paths: Block, basis: Basis, years: range, relative: bool, stop_age: int | None
+    ) -> FloatArray:
+        fixed, rates = self.fixed_rates(basis, years), self.rates(paths, basis, years)
+        ages = np.add.outer(np.array(years) + self.years_run(basis), [each.age for each in self.cohorts])
+        if stop_age is not None:
+            fixed = np.where(ages[:, :, None] < stop_age, fixed, 1.0)
+            rates[ages >= stop_age] = 1.0
+        unusable = ~(np.isfinite(fixed[:, :, 0] + rates[:, :, 0]) & (fixed[:, :, 0] > 0))
+        if unusable.any():
+            raise InputError(
+                f"{type(self).__name__} needs a rate at age {ages[unusable].min()}, where the model or the fixed "
+                "leg has q = 0 or q = 1. Shorten the term, or lower the age or the settlement_age."
+            )
+        np.subtract(fixed, rates, out=rates)
+        if relative:
+            rates *= 1 / fixed
+        return self.average(rates)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class IndexSwap(_RateSwap):
+    """Pays fixed - m each year, or with `index="relative"` X = 1 - m / fixed, where m is the central rate.
+
+    `direction="mortality"` reverses the sign, so that it pays when people die sooner, and `positive_part`
+    drops the negative payments.
+    """
+
+    index: Literal["difference", "relative"] = "difference"
+    direction: Literal["longevity", "mortality"] = "longevity"
+    positive_part: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("index", self.index, ("difference", "relative"))
+        require_choice("direction", self.direction, ("longevity", "mortality"))
+
+    def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
+        """Return the index in each year left."""
+        fall = self.fall(paths, basis, range(self.years_left(basis)), self.index == "relative")
+        payments = fall if self.direction == "longevity" else -fall
+        return np.maximum(payments, 0.0) if self.positive_part else payments
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CorridorSwap(_RateSwap):
+    """Pays each year on X = 1 - m / fixed, between an `attachment` and an `exhaustion` (None: no cap).
+
+    The "spread" payoff is min(max(X - attachment, 0), exhaustion - attachment). The "trigger" payoff is
+    min(X, exhaustion) once X passes the attachment. With `settlement`, maturity also pays the value of the
+    later years up to `settlement_age`, on the best estimate from what is known then.
+    """
+
+    attachment: float
+    exhaustion: float | None
+    payoff: Literal["spread", "trigger"] = "spread"
+    settlement: bool = False
+    settlement_age: int = CLOSING_AGE
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("payoff", self.payoff, ("spread", "trigger"))
+        self.require_years("settlement_age")
+        self.require(-1 <= self.attachment < 1, "attachment", "a decimal below 1: 0.10 for a fall of 10%")
+        if self.exhaustion is not None:
+            wanted = f"above the attachment, {self.attachment}, and at most 1: 0.20 for a fall of 20%"
+            self.require(self.attachment < self.exhaustion <= 1, "exhaustion", wanted)
+
+    def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
+        """Return the corridor's payment in each year left, with any settlement in the last."""
+        left = self.years_left(basis)
+        payments = self._corridor(self.fall(paths, basis, range(left), True))
+        if not self.settlement:
+            return payments
+        model = basis.scenarios.model
+        final_ages = (
+            model.surfaces[model.locate(each.sex, self.population)].final_age for each in self.cohorts
+        )
+        stop_age = min(self.settlement_age, *final_ages)
+        stop = stop_age - min(each.age for each in self.cohorts) - self.years_run(basis)
+        if stop > left:
+            later = self._corridor(self.fall(paths.known_at(left), basis, range(left, stop), True, stop_age))
+            discount = basis.discount(stop)
+            payments[-1] += discount[left:] @ later / discount[left - 1]
+        return payments
+
+    def _corridor(self, fall: FloatArray) -> FloatArray:
+        capped = fall if self.exhaustion is None else np.minimum(fall, self.exhaustion)
+        if self.payoff == "trigger":
+            return np.where(fall > self.attachment, capped, 0.0)
+        return np.maximum(capped - self.attachment, 0.0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class QForward(IndexInstrument):
+    """Pays fixed q - q once, at maturity, on the last year's rates.
+
+    Its ages are those reached in that last year, as the market quotes them, and `last_age` makes a band of
+    equally weighted ages from `age` up.
+    """
+
+    last_age: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.last_age is not None:
+            self.require(self.age is not None, "age", "given with last_age")
+            self.require_years("last_age", self.age or 0)
+        super().__post_init__()
+
+    @property
+    def cohorts(self) -> Sequence[Cohort]:
+        """The ages of the band, or of the basket."""
+        if self.sex is None or self.age is None or self.last_age is None:
+            return super().cohorts
+        return tuple(Cohort(self.sex, age) for age in range(self.age, self.last_age + 1))
+
+    def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
+        """Return nothing until maturity, and then the fall in q."""
+        left = self.years_left(basis)
+        last = range(left - 1, left)
+        fixed, rates = (
+            self.fixed_rates(basis, last, cohort=False),
+            self.rates(paths, basis, last, cohort=False),
+        )
+        return at_maturity(self.average(q_from_rate(fixed) - q_from_rate(rates))[0], left)

@@ -1,0 +1,132 @@
+"""A portfolio made ready for the kernel. It holds weights, and no member's data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.curves import Curve
+from longevity.errors import InputError, warn
+from longevity.liabilities.portfolio import Portfolio
+from longevity.liabilities.sampling_risk import effective_lives, sampling_covariance
+from longevity.liabilities.weights import central_chances, compress, laid_out, on_year_ends
+from longevity.models.model import MortalityModel
+from longevity.scenarios.block import Block
+from longevity.scenarios.kernel import Cohorts, Pairs, weighted_survival
+from longevity.scenarios.scenario_set import Scenarios
+
+_FEWEST_LIVES_FOR_NORMAL = 200
+
+
+class Book:
+    """Turns a block into the present value, today, of the payments after the scenarios' `start`.
+
+    Sampling risk, where the scenarios ask for it, comes from deaths in the next `horizon` years, or in all.
+    """
+
+    def __init__(
+        self, portfolio: Portfolio, scenarios: Scenarios, curve: Curve, horizon: int | None = None
+    ) -> None:
+        schedule, chances = laid_out(portfolio, scenarios)
+        self.years, self.start = schedule.years, min(scenarios.start, schedule.years)
+        self._lives, self._timeline = schedule.lives, scenarios.timeline
+        self._weights = compress(schedule, curve.discount)
+        self._chances = chances
+        self.expected = self._weights.yearly(chances)
+        """The best estimate of each year's payments, as a present value."""
+        self._noise: FloatArray | None = None
+        if scenarios.sampling_risk:
+            if (lives := effective_lives(schedule)) < _FEWEST_LIVES_FOR_NORMAL:
+                warn(
+                    f"Sampling risk is taken as normal, but the book acts like only {lives:.0f} equal pensions. "
+                    "Its variance is right; treat its quantiles as rough."
+                )
+            stop = self.years if horizon is None else self.start + horizon
+            covariance = sampling_covariance(schedule, curve.discount, chances, self.start, stop)
+            sizes, axes = np.linalg.eigh(covariance)
+            self._noise = (axes * np.sqrt(sizes.clip(min=0))) @ axes.T
+
+    @property
+    def best_estimate(self) -> float:
+        """The present value on the path with every shock zero."""
+        return float(self.expected[self.start :].sum())
+
+    @property
+    def sexes(self) -> list[str]:
+        """The sexes among the members and their partners."""
+        return [lives.sex for lives in self._lives]
+
+    def expected_on(self, model: MortalityModel) -> FloatArray:
+        """Return `expected` on another model's best estimate, without experience factors."""
+        groups = [replace(lives, position=model.locate(lives.sex), experience=None) for lives in self._lives]
+        for lives in groups:
+            if lives.first_age < (youngest := model.surfaces[lives.position].youngest_age):
+                raise InputError(
+                    f"{model.name} starts at age {youngest}, but the book has lives aged {lives.first_age}. "
+                    "Use a table that covers them."
+                )
+        return self._weights.yearly(central_chances(groups, self.years, model, self._timeline))
+
+    def present_value(self, block: Block) -> FloatArray:
+        """Return the present value on each path."""
+        if self in block.memo:
+            return np.asarray(block.memo[self].sum(axis=0))
+        values: FloatArray = weighted_survival(block, *self._merged, self.start).sum(axis=(0, 1))
+        return values if self._noise is None else values + self._noise.sum(axis=0) @ block.noise(self.years)
+
+    def yearly(self, block: Block) -> FloatArray:
+        """Return the present value of each year's payments, as years from 0 x paths."""
+        if self not in block.memo:
+            sums = weighted_survival(block, *self._sided, self.start)
+            values = np.zeros((self.years, block.paths))
+            values[self.start :] = sums[:-1, 0] + sums[1:, 1]
+            block.memo[self] = (
+                values if self._noise is None else values + self._noise @ block.noise(self.years)
+            )
+        return block.memo[self]
+
+    @cached_property
+    def _merged(self) -> tuple[list[Cohorts], list[Pairs]]:
+        return self._layout(lambda sides: on_year_ends(sides)[:, None])
+
+    @cached_property
+    def _sided(self) -> tuple[list[Cohorts], list[Pairs]]:
+        def apart(sides: FloatArray) -> FloatArray:
+            weights = np.zeros((sides.shape[1] + 1, 2, sides.shape[2]))
+            weights[:-1, 0], weights[1:, 1] = sides
+            return weights
+
+        return self._layout(apart)
+
+    def _layout(self, arrange: Callable[[FloatArray], FloatArray]) -> tuple[list[Cohorts], list[Pairs]]:
+        """Cut the weights by sex, and lay the pairs out as one matrix for each two sexes."""
+        weights = self._weights.after(self.start, self._chances)
+        single, joint = arrange(weights.single), arrange(weights.joint)
+        groups = [
+            Cohorts(
+                lives.position,
+                lives.first_age + self.start,
+                single[:, :, lives.columns].copy(),
+                lives.experience,
+            )
+            for lives in self._lives
+        ]
+        couples = np.stack([weights.first, weights.second])
+        starts = np.array([lives.columns.start for lives in self._lives])
+        pairs = []
+        for first in range(len(groups)):
+            for second in range(first, len(groups)):
+                shape = (*joint.shape[:2], groups[first].weights.shape[2], groups[second].weights.shape[2])
+                matrix = np.zeros(shape)
+                for ordered in (couples, couples[::-1])[: 1 + (first != second)]:
+                    sexes = np.searchsorted(starts, ordered, "right") - 1
+                    chosen = (sexes[0] == first) & (sexes[1] == second)
+                    rows, columns = (ordered - starts[sexes])[:, chosen]
+                    matrix[:, :, rows, columns] += joint[:, :, chosen]
+                if matrix.any():
+                    pairs.append(Pairs(first, second, matrix))
+        return groups, pairs

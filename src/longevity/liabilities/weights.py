@@ -1,0 +1,134 @@
+"""A portfolio as weights on year-end survival, and what those give on the best-estimate path."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from longevity.arrays import FloatArray, IntArray
+from longevity.liabilities.portfolio import Portfolio
+from longevity.liabilities.schedule import Discount, Lives, Schedule, schedule_of
+from longevity.models.model import MortalityModel
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.scenarios.timeline import Timeline
+from longevity.tables.closure import FINAL_AGE
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """What each year's payments weigh on survival at its start (side 0) and at its end (side 1).
+
+    `single` is sides x years x cohorts. `joint` is sides x years x pairs, for the pairs of cohorts
+    (`first`, `second`). A partner's pension is the partner's survival less the couple's.
+    """
+
+    single: FloatArray
+    joint: FloatArray
+    first: IntArray
+    second: IntArray
+
+    def with_pairs(self, by_cohort: FloatArray) -> FloatArray:
+        """Append each pair's product to survival, or one-year chances, whose last axis is the cohorts."""
+        return np.concatenate([by_cohort, by_cohort[..., self.first] * by_cohort[..., self.second]], axis=-1)
+
+    @property
+    def both(self) -> FloatArray:
+        """The weights of the cohorts, then of the pairs."""
+        return np.concatenate([self.single, self.joint], axis=-1)
+
+    def yearly(self, chances: FloatArray) -> FloatArray:
+        """Return each year's total, given the chances (years x cohorts) of surviving each year."""
+        alive, (opening, closing) = self.with_pairs(survival(chances)), self.both
+        return np.asarray((opening * alive[:-1] + closing * alive[1:]).sum(axis=1))
+
+    def remaining(self, chances: FloatArray, later: FloatArray) -> FloatArray:
+        """Return what is left at the start of each year, if `chances` held until then and `later` after."""
+        (opening, closing), steps = self.both, self.with_pairs(later)
+        reserves = np.zeros((len(steps) + 1, steps.shape[1]))
+        for year in reversed(range(len(steps))):
+            reserves[year] = opening[year] + steps[year] * (closing[year] + reserves[year + 1])
+        return np.asarray((self.with_pairs(survival(chances)) * reserves).sum(axis=1)[:-1])
+
+    def after(self, years: int, chances: FloatArray) -> Weights:
+        """Return the weights of the later years, for those expected to be alive after `years` years."""
+        alive = survival(chances)[years]
+        couples = alive[self.first] * alive[self.second]
+        return replace(self, single=self.single[:, years:] * alive, joint=self.joint[:, years:] * couples)
+
+
+def survival(chances: FloatArray) -> FloatArray:
+    """Return 1, then the survival to each year end, from the chances of surviving each year."""
+    return np.concatenate([np.ones_like(chances[:1]), np.cumprod(chances, axis=0)])
+
+
+def on_year_ends(sides: FloatArray) -> FloatArray:
+    """Merge weights on the start and on the end of each year (the first two axes) into one for each year end."""
+    merged = np.zeros((sides.shape[1] + 1, *sides.shape[2:]))
+    merged[:-1] = sides[0]
+    merged[1:] += sides[1]
+    return merged
+
+
+def compress(schedule: Schedule, discount: Discount) -> Weights:
+    """Return the weights of a schedule's payments, each multiplied by `discount` at its time."""
+    size = schedule.cohorts
+    single, units = np.zeros((size, 2 * schedule.years)), []
+    for (table, unit), (own, partners) in zip(schedule.annuities(discount), schedule.totals, strict=True):
+        single += own @ table.reshape(len(table), -1) + np.outer(partners.sum(axis=0), unit)
+        units.append(unit.ravel().copy())
+    couples = sparse.vstack([partners.reshape((1, -1)) for _, partners in schedule.totals], format="csc")
+    pairs = np.flatnonzero(np.diff(couples.indptr))
+    joint = -(couples[:, pairs].T @ np.stack(units))
+    shape = (2, schedule.years)
+    first, second = np.divmod(pairs, size)
+    return Weights(single.T.reshape(*shape, size), joint.T.reshape(*shape, len(pairs)), first, second)
+
+
+def central_chances(
+    groups: Sequence[Lives], years: int, model: MortalityModel, timeline: Timeline
+) -> FloatArray:
+    """Return the best-estimate chance of surviving each year, as years x cohorts."""
+    steps = np.arange(years)[:, None]
+    chances = np.empty((years, groups[-1].columns.stop))
+    for lives in groups:
+        q = model.central_q(lives.position, years)
+        if lives.experience is not None:
+            q = np.minimum(q * lives.experience[:, None], 1.0)
+        q[model.surfaces[lives.position].final_age :] = 1.0
+        ages = lives.first_age + np.arange(lives.columns.stop - lives.columns.start) + steps
+        chances[:, lives.columns] = 1 - q[np.minimum(ages, FINAL_AGE), steps]
+    chances[0] **= 1 - timeline.elapsed
+    return chances
+
+
+def laid_out(portfolio: Portfolio, scenarios: Scenarios) -> tuple[Schedule, FloatArray]:
+    """Return a portfolio's schedule, and its cohorts' best-estimate chances of surviving each year."""
+    schedule = schedule_of(portfolio, scenarios.model, scenarios.timeline)
+    return schedule, central_chances(schedule.lives, schedule.years, scenarios.model, scenarios.timeline)
+
+
+def member_values(schedule: Schedule, discount: Discount, chances: FloatArray) -> FloatArray:
+    """Return the present value of one member of each row, with the partner's pension."""
+    alive = survival(chances)
+    sides = np.concatenate([alive[:-1], alive[1:]])
+    values = np.empty(len(schedule.amounts))
+    for (table, unit), (_, rows) in zip(schedule.annuities(discount), schedule.indexations, strict=True):
+        own = sides.T @ table.reshape(len(table), -1).T
+        widowed = (1 - sides).T @ (unit.reshape(-1, 1) * sides)
+        cohorts = schedule.members[rows]
+        values[rows] = schedule.amounts[rows] * _bilinear(cohorts, own, schedule.starts[rows])
+        values[rows] += schedule.partner_amounts[rows] * _bilinear(cohorts, widowed, schedule.partners[rows])
+    return values
+
+
+def _bilinear(cohorts: sparse.csr_array, matrix: FloatArray, right: sparse.csr_array) -> FloatArray:
+    """Return cohorts[i] @ matrix @ right[i] for each member i, who is in at most two adjacent cohorts."""
+    entries = right.tocoo()
+    lower, share = cohorts.indices[cohorts.indptr[:-1]], cohorts.data[cohorts.indptr[:-1]]
+    low, share = lower[entries.row], share[entries.row]
+    high = np.minimum(low + 1, len(matrix) - 1)
+    terms = entries.data * (share * matrix[low, entries.col] + (1 - share) * matrix[high, entries.col])
+    return np.bincount(entries.row, terms, minlength=len(lower)).astype(np.float64)

@@ -1,0 +1,81 @@
+"""Principles with a market's price of risk: risk-neutral, Sharpe ratio and Wang."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from longevity.pricing.principle import Deal, Loading, Principle
+
+
+@dataclass(frozen=True)
+class RiskNeutral(Principle):
+    """Shifts each main period index towards longer lives by `price_of_risk` standard deviations a year.
+
+    Other factors move by their regression on those. At 0, the default, the price holds no risk premium.
+    """
+
+    name: ClassVar[str] = "risk-neutral"
+    parameter: ClassVar[str] = "price_of_risk"
+    price_of_risk: float = 0.0
+
+    def loading(self, deal: Deal) -> Loading:
+        """Return the rise in the expected present value, on common random numbers."""
+        scenarios = deal.basis.scenarios
+        rise = np.zeros(scenarios.paths)
+        if self.price_of_risk:
+            signs = scenarios.model.main_factors()
+            rows = scenarios.model.dynamics.shock_loading[list(signs)]
+            moves = self.price_of_risk * np.array(list(signs.values())) * np.linalg.norm(rows, axis=1)
+            shift = np.linalg.lstsq(rows, moves, rcond=1e-8)[0].astype(np.float64)
+            rise = deal.present_values_on(replace(scenarios, shift=shift)) - deal.present_values
+        return Loading(scenarios.sample.mean(rise), rise)
+
+
+@dataclass(frozen=True)
+class SharpeRatio(Principle):
+    """Loads a payment after t years by `sharpe_ratio` x sqrt(t) x its standard deviation.
+
+    The ratio is thus a yearly one: it earns that much for each unit of yearly volatility, every year.
+    """
+
+    name: ClassVar[str] = "sharpe-ratio"
+    parameter: ClassVar[str] = "sharpe_ratio"
+    sharpe_ratio: float
+
+    def loading(self, deal: Deal) -> Loading:
+        """Return the discounted sum of the yearly loadings."""
+        scenarios = deal.basis.scenarios
+        weights = (
+            self.sharpe_ratio * deal.discount * np.sqrt(scenarios.timeline.times(len(deal.discount))[1:])
+        )
+        total, influence = 0.0, np.zeros(scenarios.paths)
+        for weight, payments in zip(weights, deal.payments, strict=True):
+            deviation, effect = scenarios.sample.deviation_influence(payments)
+            total, influence = total + weight * deviation, influence + weight * effect
+        return Loading(scenarios.sample.estimate(total, influence), influence)
+
+
+@dataclass(frozen=True)
+class WangTransform(Principle):
+    """Distorts the present value's distribution: P(PV > x) = u becomes N(N^-1(u) + `distortion`)."""
+
+    name: ClassVar[str] = "wang"
+    parameter: ClassVar[str] = "distortion"
+    distortion: float
+
+    def loading(self, deal: Deal) -> Loading:
+        """Return the distorted mean less the plain one."""
+        sample, values = deal.basis.scenarios.sample, deal.present_values
+        order = np.argsort(values)
+        gaps = np.diff(values[order])
+        beyond = np.cumsum(sample.weights[order][::-1])[::-1][1:]
+        score = ndtri(beyond)
+        amount = float(gaps @ (ndtr(score + self.distortion) - beyond))
+        slope = np.exp(-self.distortion * (score + self.distortion / 2))
+        influence = np.zeros(len(values))
+        influence[order[1:]] = np.cumsum(gaps * (slope - 1))
+        return Loading(sample.estimate(amount, influence), influence)

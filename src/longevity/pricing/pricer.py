@@ -1,0 +1,155 @@
+"""Prices any instrument by any principle, and finds the parameter that a quote implies."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from longevity.arrays import FloatArray, IntArray
+from longevity.curves import CurveLike
+from longevity.errors import InputError, collect_warnings
+from longevity.instruments.instrument import Instrument
+from longevity.liabilities.portfolio import Portfolio
+from longevity.pricing.market import RiskNeutral
+from longevity.pricing.principle import Deal, Principle
+from longevity.results import Result
+from longevity.scenarios.estimates import Estimate, estimates_frame
+from longevity.scenarios.scenario_set import Scenarios
+
+AnyPrinciple = TypeVar("AnyPrinciple", bound=Principle)
+
+
+@dataclass(frozen=True, eq=False)
+class Price(Result):
+    """A floating leg's price, in money.
+
+    `premium` is `expected_value` plus `risk_loading`, today. `coupon` is the level payment at each year end
+    that is worth the premium; `annuity` is the sum of its discount factors. For a contract with an agreed
+    coupon, `value` is the premium less the coupons still to be paid.
+    """
+
+    principle: Principle
+    expected_value: Estimate
+    risk_loading: Estimate
+    premium: Estimate
+    coupon: Estimate
+    annuity: float
+    value: Estimate | None
+    details: Mapping[str, Estimate]
+    years: IntArray = field(repr=False)
+    yearly: Mapping[str, FloatArray] = field(repr=False)
+
+    @property
+    def standard_error(self) -> float:
+        """The coupon's standard error."""
+        return self.coupon.standard_error
+
+    @property
+    def figures(self) -> dict[str, Estimate]:
+        """Every estimate, by name."""
+        names = ("expected_value", "risk_loading", "premium", "coupon", "value")
+        return {name: getattr(self, name) for name in names if getattr(self, name)} | dict(self.details)
+
+    def cash_flows(self) -> pd.DataFrame:
+        """Return the expected payment at each year end, with its error and its discount factor."""
+        return pd.DataFrame(self.yearly, index=pd.Index(self.years, name="year"))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the figures with their errors."""
+        return estimates_frame(self.figures)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain JSON values; `standard_error` is the coupon's."""
+        return {
+            "pricing": self.principle.name,
+            "pricing_settings": asdict(self.principle),
+            **{name: figure.value for name, figure in self.figures.items()},
+            "annuity": self.annuity,
+            "standard_error": self.standard_error,
+            "standard_errors": {name: figure.standard_error for name, figure in self.figures.items()},
+            "cash_flows": self.cash_flows().reset_index().to_dict("list"),
+        }
+
+
+def price(
+    instrument: Instrument,
+    scenarios: Scenarios,
+    curve: CurveLike,
+    principle: Principle | None = None,
+    *,
+    book: Portfolio | None = None,
+) -> Price:
+    """Return an instrument's price; the default principle holds no risk premium.
+
+    An indemnity swap needs the hedger's `book`.
+    """
+    return price_deal(Deal.of(instrument, scenarios, curve, book), principle or RiskNeutral())
+
+
+def price_deal(deal: Deal, principle: Principle) -> Price:
+    """Return the price of payments that may already have been simulated."""
+    scenarios, agreed = deal.basis.scenarios, deal.instrument.coupon
+    expected, loading = scenarios.sample.mean(deal.present_values), principle.loading(deal)
+    total = expected.value + loading.amount.value
+    if loading.influence is None:
+        premium = Estimate.around(total, expected.standard_error + loading.amount.standard_error)
+    else:
+        premium = scenarios.sample.estimate(total, deal.present_values + loading.influence)
+    annuity, means = float(deal.discount.sum()), [scenarios.sample.mean(year) for year in deal.payments]
+    yearly = {
+        "expected_payment": np.array([mean.value for mean in means]),
+        "standard_error": np.array([mean.standard_error for mean in means]),
+        "discount": deal.discount,
+    }
+    return Price(
+        principle=principle,
+        expected_value=expected,
+        risk_loading=loading.amount,
+        premium=premium,
+        coupon=premium.scaled(1 / annuity),
+        annuity=annuity,
+        value=None if agreed is None else premium.scaled(shift=-agreed * annuity),
+        details=loading.details,
+        years=scenarios.timeline.first_year + np.arange(len(means)),
+        yearly=yearly | dict(loading.yearly),
+    )
+
+
+def calibrate(
+    instrument: Instrument,
+    scenarios: Scenarios,
+    curve: CurveLike,
+    principle: AnyPrinciple,
+    *,
+    coupon: float,
+    book: Portfolio | None = None,
+) -> AnyPrinciple:
+    """Return the principle with the parameter at which the instrument's coupon is the quoted one."""
+    return calibrate_deal(Deal.of(instrument, scenarios, curve, book), principle, coupon)
+
+
+def calibrate_deal(deal: Deal, principle: AnyPrinciple, coupon: float) -> AnyPrinciple:
+    """Calibrate on payments that may already have been simulated."""
+    from scipy.optimize import brentq
+
+    annuity, expected = float(deal.discount.sum()), deal.basis.scenarios.sample.average(deal.present_values)
+
+    def coupon_at(parameter: float) -> float:
+        return (expected + principle.with_parameter(parameter).loading(deal).amount.value) / annuity
+
+    low, high = principle.search_range(deal)
+    # The search visits extreme parameters, whose warnings say nothing about the answer.
+    with collect_warnings():
+        least, most = sorted((coupon_at(low), coupon_at(high)))
+        if not least <= coupon <= most or least == most:
+            raise InputError(
+                f"No {principle.parameter} from {low:.3g} to {high:.3g} gives the quoted coupon {coupon:.6g}: "
+                f"{principle.name} reaches {least:.6g} to {most:.6g}. Check the quote, which is in money a year "
+                "for the whole notional."
+            )
+        found = brentq(lambda parameter: coupon_at(parameter) - coupon, low, high, xtol=1e-12 * (high - low))
+    return principle.with_parameter(found)

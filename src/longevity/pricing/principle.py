@@ -1,0 +1,106 @@
+"""What a pricing principle is: a rule that turns simulated payments into a risk loading."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.curves import CurveLike, as_curve
+from longevity.errors import InputError
+from longevity.instruments.instrument import Basis, Instrument, present_values
+from longevity.liabilities.book import Book
+from longevity.liabilities.portfolio import Portfolio
+from longevity.scenarios.estimates import Estimate
+from longevity.scenarios.scenario_set import Scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Deal:
+    """An instrument on a scenario set. Its payments are simulated once, for every principle that asks."""
+
+    instrument: Instrument
+    basis: Basis
+    portfolio: Portfolio | None = None
+    memo: dict[object, Estimate] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def of(
+        cls, instrument: Instrument, scenarios: Scenarios, curve: CurveLike, book: Portfolio | None
+    ) -> Deal:
+        """Return the deal on a curve, with the hedger's portfolio where there is one."""
+        rates = as_curve(curve)
+        rates.check_date(scenarios.valuation_date)
+        return cls(instrument, Basis(scenarios, rates, Book(book, scenarios, rates) if book else None), book)
+
+    @property
+    def discount(self) -> FloatArray:
+        """The discount factor of each payment."""
+        return self.basis.discount(self.instrument.years_left(self.basis))
+
+    @cached_property
+    def payments(self) -> FloatArray:
+        """What the hedger receives and the seller pays, in money, as years x paths."""
+        return self.basis.scenarios.collect(partial(self.instrument.payments, basis=self.basis), "Pricing")
+
+    @cached_property
+    def present_values(self) -> FloatArray:
+        """The payments' present value on each path."""
+        return self.basis.present_value(self.payments)
+
+    def resized(self, notional: float) -> Deal:
+        """Return the same deal with another notional, without simulating it again."""
+        resized = replace(self, instrument=replace(self.instrument, notional=notional))
+        vars(resized)["payments"] = self.payments * (notional / self.instrument.notional)
+        return resized
+
+    def present_values_on(self, scenarios: Scenarios) -> FloatArray:
+        """Return the present values on changed scenarios, with the fixed leg as it was."""
+        return scenarios.collect(partial(present_values, [self.instrument], self.basis), "Pricing").ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """A risk loading today, in money, with what else its principle has to say.
+
+    `influence` is each path's on the loading, where the principle knows it. `details` holds further
+    figures, and `yearly` further columns by year.
+    """
+
+    amount: Estimate
+    influence: FloatArray | None = None
+    details: Mapping[str, Estimate] = field(default_factory=dict)
+    yearly: Mapping[str, FloatArray] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Principle(ABC):
+    """The base of the pricing principles; `parameter` names the setting that a quote can determine."""
+
+    name: ClassVar[str]
+    parameter: ClassVar[str]
+    proportional: ClassVar[bool] = True
+    """Whether the loading is in proportion to the notional."""
+
+    def __post_init__(self) -> None:
+        for setting, value in asdict(self).items():
+            if isinstance(value, float) and not np.isfinite(value):
+                raise InputError(f"{setting} is {value}. Give a finite number.")
+
+    @abstractmethod
+    def loading(self, deal: Deal) -> Loading:
+        """Return what the seller asks on top of the payments' expected present value."""
+
+    def search_range(self, deal: Deal) -> tuple[float, float]:
+        """Return the least and the greatest value of the parameter that calibration may choose."""
+        return -3.0, 3.0
+
+    def with_parameter(self, value: float) -> Self:
+        """Return the same principle with another value of its parameter."""
+        changes: dict[str, Any] = {self.parameter: float(value)}
+        return replace(self, **changes)

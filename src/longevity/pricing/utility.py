@@ -1,0 +1,146 @@
+"""The equivalent-utility principle, with exponential utility (Cui)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError, warn
+from longevity.pricing.principle import Deal, Loading, Principle
+from longevity.scenarios.estimates import Estimate, Sample
+
+_FEWEST_CARRYING_PATHS = 100
+
+
+@dataclass(frozen=True)
+class EquivalentUtility(Principle):
+    """The seller is indifferent at the loading sum DF[t] ln E exp(alpha (Y[t] - E Y[t])) / alpha.
+
+    Y is the whole contract's payment, in money, so the loading grows faster than the notional. The aversion
+    is alpha = `risk_aversion` x `wealth` ^ -`wealth_exponent`; the exponent is 1 with a wealth and 0 without.
+
+    The yearly sum ignores dependence between years, so the details give the loading on the total present
+    value too, and the highest loading of a buyer without liabilities. `buyer_risk_aversion`, the buyer's own
+    alpha, adds the highest loading of a buyer who owes the book, on the total present value.
+    """
+
+    name: ClassVar[str] = "equivalent-utility"
+    parameter: ClassVar[str] = "risk_aversion"
+    proportional: ClassVar[bool] = False
+    risk_aversion: float
+    wealth: float | None = None
+    wealth_exponent: float | None = None
+    buyer_risk_aversion: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if min(self.risk_aversion, self.buyer_risk_aversion or 0) < 0:
+            raise InputError("A risk aversion cannot be negative. Give 0 or more.")
+        if self.wealth is not None and self.wealth <= 0:
+            raise InputError(f"wealth is {self.wealth}. Give the seller's wealth as a positive amount.")
+        if self.wealth_exponent is None:
+            object.__setattr__(self, "wealth_exponent", 0.0 if self.wealth is None else 1.0)
+        elif not 0 <= self.wealth_exponent <= (self.wealth is not None):
+            raise InputError(
+                f"wealth_exponent is {self.wealth_exponent}. Give 0 to 1, and the seller's wealth."
+            )
+
+    @property
+    def alpha(self) -> float:
+        """The seller's absolute risk aversion, for each unit of money."""
+        return float(self.risk_aversion / (self.wealth or 1.0) ** (self.wealth_exponent or 0.0))
+
+    def search_range(self, deal: Deal) -> tuple[float, float]:
+        """Search from no aversion up to one at which the worst paths alone set the price."""
+        spread = float(deal.payments.std(axis=1).max()) or 1.0
+        return 0.0, 10 / spread / self.with_parameter(1.0).alpha
+
+    def loading(self, deal: Deal) -> Loading:
+        """Return the seller's lowest loading."""
+        sample = deal.basis.scenarios.sample
+        premiums, seller = _yearly(deal, self.alpha)
+        _check_paths(sample, seller.carrying, "the seller's loading")
+        buyer = self.alpha if self.buyer_risk_aversion is None else self.buyer_risk_aversion
+        _, alone = _yearly(deal, -buyer)
+        total = _premium(sample, deal.present_values, self.alpha)
+        _check_paths(sample, total.carrying, "the loading on the total present value")
+        details = {
+            "loading_on_total": sample.estimate(total.amount, total.influence),
+            "buyer_loading": sample.estimate(alone.amount, alone.influence),
+        }
+        if self.buyer_risk_aversion is not None:
+            details["hedger_loading"] = _hedger_loading(deal, buyer)
+        yearly = {"loading": premiums} | _yearly_premium(deal, premiums)
+        return Loading(sample.estimate(seller.amount, seller.influence), seller.influence, details, yearly)
+
+
+@dataclass(frozen=True, eq=False)
+class _Premium:
+    """A premium, each path's influence on it, and the number of paths that in effect carry it."""
+
+    amount: float
+    influence: FloatArray
+    carrying: float
+
+
+def _premium(sample: Sample, values: FloatArray, alpha: float) -> _Premium:
+    """Return ln E exp(alpha (Y - E Y)) / alpha, without overflow or cancellation."""
+    centred = values - sample.average(values)
+    if not alpha:
+        return _Premium(0.0, np.zeros_like(values), len(values))
+    exponent = alpha * centred
+    peak = float(exponent.max()) if exponent.max() > 1 else 0.0
+    growth = np.expm1(exponent - peak)
+    excess = sample.average(growth)
+    shares = sample.weights * (1 + growth) / (1 + excess)
+    influence = growth / (1 + excess) / alpha - centred
+    return _Premium((peak + np.log1p(excess)) / alpha, influence, 1 / float(np.sum(shares**2)))
+
+
+def _yearly(deal: Deal, alpha: float) -> tuple[FloatArray, _Premium]:
+    """Return each year's premium, and their discounted sum."""
+    sample = deal.basis.scenarios.sample
+    amounts, influence, carrying = [], np.zeros(len(sample.weights)), np.inf
+    for discount, payments in zip(deal.discount, deal.payments, strict=True):
+        premium = _premium(sample, payments, alpha)
+        amounts.append(premium.amount)
+        influence += discount * premium.influence
+        carrying = min(carrying, premium.carrying)
+    return np.array(amounts), _Premium(float(deal.discount @ amounts), influence, carrying)
+
+
+def _check_paths(sample: Sample, carrying: float, figure: str) -> None:
+    if carrying < min(_FEWEST_CARRYING_PATHS, len(sample.weights) / 4):
+        warn(
+            f"Equivalent utility: about {carrying:.0f} of {len(sample.weights):,} paths carry {figure}, so it and "
+            "its error are unreliable. Give the seller's wealth, lower the risk aversion, or add paths."
+        )
+
+
+def _hedger_loading(deal: Deal, alpha: float) -> Estimate:
+    """Return the loading at which a buyer who owes the book is as well off with the deal as without."""
+    scenarios, book = deal.basis.scenarios, deal.basis.book
+    if book is None:
+        raise InputError(
+            "buyer_risk_aversion prices the deal against the buyer's liabilities. Pass the book."
+        )
+    owed = scenarios.collect(book.present_value, "Valuing the liabilities")
+    before, after = (_premium(scenarios.sample, net, alpha) for net in (owed, owed - deal.present_values))
+    _check_paths(scenarios.sample, min(before.carrying, after.carrying), "the hedger's loading")
+    return scenarios.sample.estimate(before.amount - after.amount, before.influence - after.influence)
+
+
+def _yearly_premium(deal: Deal, premiums: FloatArray) -> dict[str, FloatArray]:
+    """Return R with (1 + Ra + R)^-t = (E S + P) / N and (1 + Ra)^-t = E S / N, for a contract on survival."""
+    notional, scenarios = deal.instrument.notional or 1.0, deal.basis.scenarios
+    survival = deal.instrument.survival_behind(
+        deal.payments @ scenarios.sample.weights / notional, deal.basis
+    )
+    if survival is None:
+        return {}
+    power = -1 / scenarios.timeline.times(len(survival))[1:]
+    alive = np.where(survival > 0, survival, 1.0)
+    return {"yearly_premium": (alive + premiums / notional) ** power - alive**power}

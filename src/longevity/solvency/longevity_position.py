@@ -1,0 +1,185 @@
+"""A book's loss and its hedges' gains, path by path, at one date: the raw material of every risk measure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from longevity.arrays import FloatArray, IntArray
+from longevity.curves import Curve
+from longevity.instruments.instrument import Basis, present_values
+from longevity.liabilities.book import Book
+from longevity.liabilities.portfolio import Portfolio
+from longevity.scenarios.block import Block
+from longevity.scenarios.estimates import Estimate, Sample
+from longevity.scenarios.sampling import Tail
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.solvency.hedge import Hedge
+
+_GRADIENT_YEARS = 60
+_GRADIENT_STEP = 0.01
+_BATCHES = (4, 24)
+_PATHS_PER_BATCH = 1024
+_KNOTS = (0.1, 0.35, 0.65, 0.9)
+
+Statistic = Callable[[Sample, FloatArray, FloatArray], float]
+"""Turns a sample, the loss without hedges and the loss with them into a figure."""
+
+Outlook = Callable[[Block], Block]
+"""Gives the best estimate at the horizon of a block's paths."""
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """Changes in value against today's expectation, as present values at the valuation date.
+
+    A hedge's gain is `settled`, plus the regression of `unsettled` on the state `features`. A `centred`
+    hedge is valued at its mean, so its gain averages zero. Rows are hedges or features, columns are paths.
+    """
+
+    sample: Sample
+    loss: FloatArray
+    settled: FloatArray
+    unsettled: FloatArray
+    features: FloatArray
+    centred: tuple[bool, ...]
+
+    @cached_property
+    def gains(self) -> FloatArray:
+        """Each hedge's gain, as hedges x paths."""
+        return self._gains(np.arange(len(self.loss)), self.sample)
+
+    def _gains(self, paths: IntArray, sample: Sample) -> FloatArray:
+        gains = self.settled[:, paths]
+        for gain, unsettled, centred in zip(gains, self.unsettled, self.centred, strict=True):
+            if unsettled.any():
+                gain += conditional_mean(unsettled[paths], self.features[:, paths])
+            if centred:
+                gain -= sample.average(gain)
+        return gains
+
+    @cached_property
+    def _batches(self) -> list[tuple[Sample, FloatArray, FloatArray]]:
+        batches = self.sample.batches(int(np.clip(len(self.loss) // _PATHS_PER_BATCH, *_BATCHES)))
+        return [(sample, self.loss[paths], self._gains(paths, sample)) for paths, sample in batches]
+
+    def measure(self, statistic: Statistic, holdings: FloatArray) -> Estimate:
+        """Return a statistic with `holdings` of each hedge.
+
+        Its error is from independent batches, each with its own regression, so it includes that one's too.
+        """
+        whole = (self.sample, self.loss, self.gains)
+        value, *others = (
+            statistic(s, loss, loss - holdings @ gains) for s, loss, gains in (whole, *self._batches)
+        )
+        return Estimate.around(value, float(np.std(others, ddof=1) / np.sqrt(len(others))), len(others))
+
+    def value_at_risk(self, level: float, holdings: FloatArray) -> Estimate:
+        """Return a quantile of the net loss; it is negative if the hedges gain more than the book loses."""
+        if not holdings.any():
+            return self.sample.quantile(self.loss, level)
+        return self.measure(lambda sample, _, net: sample.quantile(net, level).value, holdings)
+
+
+def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
+    """Return the regression of `values` on the features and on a cubic spline in their best linear index."""
+    centred = features - features.mean(axis=1, keepdims=True)
+    spread = centred.std(axis=1)
+    moving = spread > 1e-12 * np.abs(features).max(axis=1)
+    design = np.vstack([np.ones(len(values)), centred[moving] / spread[moving, None]])
+
+    def fitted(rows: FloatArray) -> FloatArray:
+        return np.asarray(np.linalg.lstsq(rows @ rows.T, rows @ values, rcond=1e-12)[0] @ rows)
+
+    index = fitted(design)
+    if index.std() <= 1e-12 * np.abs(index).max():
+        return index
+    index = (index - index.mean()) / index.std()
+    bends = np.maximum(index - np.quantile(index, _KNOTS)[:, None], 0.0)
+    return fitted(np.vstack([design, index**2, index**3, bends**3]))
+
+
+def later_paths(scenarios: Scenarios, year: int, paths: int) -> Scenarios:
+    """Return Sobol paths, of their own, that leave the best estimate after `year` year ends."""
+    return replace(scenarios.independent(year).afresh(year), paths=paths, sobol=True, antithetic=False)
+
+
+def position(
+    portfolio: Portfolio | None,
+    hedges: Sequence[Hedge],
+    scenarios: Scenarios,
+    curve: Curve,
+    *,
+    horizon: int | None = None,
+    learn: bool = False,
+    tail_level: float | None = None,
+    outlook: Outlook | None = None,
+    label: str = "Simulating",
+) -> Position:
+    """Return the position after the scenarios' start: to the end of all payments, or `horizon` years ahead.
+
+    At a horizon, the loss is the payments until then plus the best estimate then, less today's. With `learn`,
+    the drift is estimated again; `outlook` replaces that best estimate altogether. `tail_level` puts half of
+    the paths near that quantile of the book's loss.
+    """
+    if horizon is not None:
+        scenarios = scenarios.afresh(scenarios.start, horizon)
+    book = Book(portfolio, scenarios, curve, horizon) if portfolio else None
+    basis = Basis(scenarios, curve, book)
+    year = None if horizon is None else scenarios.start + horizon
+    if book and tail_level:
+        scenarios = replace(scenarios, tail=_tail(book, scenarios, horizon, learn, tail_level))
+    rows = scenarios.collect(partial(_read, hedges, basis, year, learn, outlook), label)
+    settled, unsettled, features = np.split(rows[1:], [len(hedges), 2 * len(hedges)])
+    centred = tuple(hedge.valuation == "simulated" for hedge in hedges)
+    for index, hedge in enumerate(hedges):
+        if not centred[index]:
+            settled[index] -= present_values([hedge.instrument], basis, scenarios.central())[0]
+    loss = rows[0] - (book.best_estimate if book else 0.0)
+    return Position(scenarios.sample, loss, settled, unsettled, features, centred)
+
+
+def _read(
+    hedges: Sequence[Hedge],
+    basis: Basis,
+    year: int | None,
+    learn: bool,
+    outlook: Outlook | None,
+    block: Block,
+) -> FloatArray:
+    """Return the book's value, each hedge's settled part, each one's unsettled part, and the features."""
+    known = block if year is None else outlook(block) if outlook else block.known_at(year, learn=learn)
+    settled, unsettled = np.zeros((2, len(hedges), block.paths))
+    if year is not None:
+        onward, control = block.known_at(year, learn=learn, random=True), block.quiet_until(year)
+    for index, hedge in enumerate(hedges):
+        instrument = hedge.instrument
+        if instrument.years_left(basis) <= block.start:
+            continue
+        if year is None or hedge.valuation == "best-estimate":
+            settled[index] = basis.present_value(instrument.payments(known, basis), block.start)
+            continue
+        payments = instrument.payments(onward, basis)
+        settled[index] = basis.present_value(payments, block.start, year)
+        if year < len(payments):
+            # The same later shocks without the earlier ones take most of the noise out of the regression.
+            unsettled[index] = basis.present_value(payments - instrument.payments(control, basis), year)
+    rows = [basis.book.present_value(known) if basis.book else np.zeros(block.paths), *settled, *unsettled]
+    if year is not None and hedges:
+        factors = block.factors(year)[block.start : year, :-1]
+        rows += [*factors[-1], *(factors.mean(axis=0) if len(factors) > 1 else ())]
+    return np.stack(rows)
+
+
+def _tail(book: Book, scenarios: Scenarios, horizon: int | None, learn: bool, level: float) -> Tail | None:
+    """Return the direction in which the book's value rises fastest, if it has one."""
+    size = (1 + min(horizon or _GRADIENT_YEARS, _GRADIENT_YEARS)) * scenarios.model.dynamics.shocks
+    block = scenarios.block_of(_GRADIENT_STEP * np.eye(size, size + 1))
+    values = book.present_value(block.known_at(block.start + horizon, learn=learn) if horizon else block)
+    gradient = values[:-1] - values[-1]
+    length = float(np.linalg.norm(gradient))
+    return Tail(gradient / length, float(ndtri(level))) if length > 1e-12 * abs(values[-1]) else None

@@ -1,0 +1,96 @@
+"""The one-year view by refitting: simulate a year of deaths, fit the model again, and value on the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import InputError
+from longevity.models.model import Calibration, MortalityModel
+from longevity.scenarios.block import Block
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.tables.closure import FINAL_AGE
+from longevity.tables.life_table import rate_from_q
+
+
+@dataclass(eq=False, kw_only=True)
+class _RefittedBlock(Block):
+    """Paths whose rates after the first year are the best estimates of their own refitted models."""
+
+    models: list[MortalityModel]
+    years: int
+    cubes: dict[int, FloatArray] = field(default_factory=dict)
+
+    def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
+        """Write the simulated rates in the first year, and the refitted ones later."""
+        if not year:
+            super().fill(position, year, low, high, out)
+            return
+        if position not in self.cubes:
+            self.cubes[position] = np.empty((self.paths, self.years, FINAL_AGE + 1))
+            for table, model in zip(self.cubes[position], self.models, strict=True):
+                table[:] = rate_from_q(model.central_q(position, self.years)).T
+        out[low:high] = self.cubes[position][:, year - 1, low:high].T
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """Gives each path of a block the best estimate of a model fitted again after that path's first year.
+
+    `quiet_rates` holds each surface's rates in the years between the data and the valuation date.
+    """
+
+    calibration: Calibration
+    quiet_rates: list[FloatArray]
+
+    @classmethod
+    def of(cls, scenarios: Scenarios) -> Refit:
+        """Return the refit of the scenarios' model, which must have been fitted to data."""
+        origin = scenarios.origin
+        if origin.calibration is None:
+            raise InputError(
+                f'one_year = "refit" needs the deaths and exposures behind the model, and {origin.name!r} has '
+                'none for some or all of its populations. Fit a model to data, or use "drift".'
+            )
+        bare = replace(
+            origin, surfaces=tuple(replace(s, adjustments=(), final_age=FINAL_AGE) for s in origin.surfaces)
+        )
+        quiet = scenarios.model.last_year - origin.last_year
+        rates = [
+            rate_from_q(bare.central_q(position, quiet + 1)[surface.first_age : surface.last_age + 1, :quiet])
+            for position, surface in enumerate(origin.surfaces)
+        ]
+        return cls(origin.calibration, rates)
+
+    def __call__(self, block: Block) -> Block:
+        """Return the block as seen after one year."""
+        simulated = []
+        for position, surface in enumerate(block.model.surfaces):
+            work = np.empty((FINAL_AGE + 1, block.paths))
+            block.fill(position, 0, surface.first_age, surface.last_age + 1, work)
+            simulated.append(work[surface.first_age : surface.last_age + 1])
+        # The bits of a path's own independent normal seed its deaths, so they do not depend on the worker.
+        seeds = np.ascontiguousarray(block.noise(1)[0]).view(np.uint64).tolist()
+        models = [
+            self.calibration.refit(
+                {
+                    position: np.column_stack([quiet, rates[:, path]])
+                    for position, (quiet, rates) in enumerate(zip(self.quiet_rates, simulated, strict=True))
+                },
+                np.random.default_rng(seed),
+            )
+            for path, seed in enumerate(seeds)
+        ]
+        known = block.known_at(1)
+        return _RefittedBlock(
+            model=known.model,
+            timeline=known.timeline,
+            paths=known.paths,
+            shocks=known.shocks,
+            noise=known.noise,
+            drifts=known.drifts,
+            models=models,
+            years=FINAL_AGE + 1,
+        )
