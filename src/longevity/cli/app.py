@@ -9,6 +9,7 @@ import typer
 from longevity.cli.console import printable
 from longevity.cli.curve import curve
 from longevity.cli.diagnose import diagnose
+from longevity.cli.fit import fit
 from longevity.cli.graduate import graduate
 from longevity.cli.table import table
 from longevity.errors import ConvergenceError, InputError
@@ -27,6 +28,7 @@ def _longevity() -> None:
 
 
 app.command()(curve)
+app.command()(fit)
 app.command()(diagnose)
 app.command()(graduate)
 app.command()(table)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -21,14 +20,12 @@ MAX_SAMPLES = 100_000
 MOST_FAILURES = 0.1
 """The share of samples that may fail to fit before the rest no longer stand for the whole."""
 
-Method = Literal["semiparametric", "residual"]
-
 
 def bootstrap(
     model: MortalityModel,
     samples: int = 500,
     *,
-    method: Method = "semiparametric",
+    method: str = "semiparametric",
     drift_error: bool = True,
     seed: int | np.random.Generator = 1,
     runner: Runner | None = None,
@@ -89,7 +86,7 @@ class _Resampler:
 
     calibration: BlockCalibration
     solutions: Sequence[Solution]
-    method: Method
+    method: str
     drift_error: bool
     seed: int
     samples: int

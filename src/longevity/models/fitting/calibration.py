@@ -23,7 +23,6 @@ from longevity.models.fitting.projection import (
     report_projection,
     with_history,
 )
-from longevity.models.fitting.scoring import RIDGE_TREND
 from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.time_series import Process, as_dynamics, residual_covariance
 from longevity.models.model import MortalityModel
@@ -56,7 +55,7 @@ class BlockCalibration:
             if solution.status == "ridge":
                 return (
                     f"{subject} sits on a ridge: the likelihood is almost flat while the period index and a "
-                    f"linear trend in the cohort effect drift apart (past {RIDGE_TREND:.0%} a year). {restrict}"
+                    f"linear trend in the cohort effect drift apart. {restrict}"
                 )
             if solution.status != "converged":
                 free = block.form.cohort and block.form.estimated and not block.form.hunt_villegas

@@ -25,6 +25,8 @@ Data: TypeAlias = "Experience | Sequence[Experience] | Mapping[str, Data]"
 
 DEFAULT_POPULATION = "population"
 
+_DOUBTFUL_TREND_ERROR = 0.02
+
 
 @dataclass(frozen=True)
 class Period:
@@ -208,6 +210,11 @@ def run(calibration: BlockCalibration, *, rates_alone: bool = False) -> Fit:
         for experience, rows in block.pieces():
             report(block.form, experience, solution.cells, rows, rates_alone)
             parts[block.role].append(PopulationFit(experience, solution, rows, rates_alone))
+        if solution.status == "converged" and (error := solution.scoring.trend_error) > _DOUBTFUL_TREND_ERROR:
+            warn(
+                f"The {calibration.name} fit to {block.data[0].name} is near a ridge: its cohort trend has a "
+                f"standard error of {error:.1%} a year. Consider the Hunt-Villegas constraint (hunt_villegas)."
+            )
     if fault := calibration.fault(solutions):
         warn(fault)
     return Fit(

@@ -22,6 +22,9 @@ MAX_STEPS = 200
 RIDGE_TREND = 0.15
 """A cohort effect that gains this much in log rate with each birth year has run off along the ridge."""
 
+RIDGE_ERROR = 0.05
+"""So has one whose trend has this standard error, which is over twice a usual yearly improvement."""
+
 # The least damping also stands in for the identifiability constraints, along which the system is singular.
 _LEAST_DAMPING = 1e-11
 _MOST_DAMPING = 1e4
@@ -67,6 +70,8 @@ class Scoring:
             centred = (born - born[cells.seen_cohorts].mean()) * cells.seen_cohorts
             self._trend = centred / (centred @ centred)
         self._restricted = form.hunt_villegas and bool(self._trend.size)
+        self.trend_error = 0.0
+        """The standard error of the cohort effect's linear trend at the maximum, where that trend is free."""
 
     def maximise(self, start: Parameters | None = None) -> tuple[Parameters, Status, int]:
         """Return the estimates, not yet identified, with how the search ended and its number of steps."""
@@ -90,7 +95,8 @@ class Scoring:
                 # Near the maximum the gains shrink geometrically, which tells what this step will leave.
                 left = gain * max(gain / last_gain, 1e-3) if gain < last_gain else gain
                 if left < tolerance and damping == _LEAST_DAMPING:
-                    return parameters, "converged", step
+                    self.trend_error = self._trend_error(system)
+                    return parameters, "ridge" if self.trend_error > RIDGE_ERROR else "converged", step
                 trial = self._evaluate(parameters)
                 if self._estimated and point.deviance - trial.deviance < 0.7 * gain:
                     trial = self._settle_ages(trial)
@@ -103,6 +109,15 @@ class Scoring:
             if self._trend.size and abs(self._trend @ point.parameters.cohort) > RIDGE_TREND:
                 return point.parameters, "ridge", step
         return point.parameters, "not converged", MAX_STEPS
+
+    def _trend_row(self) -> FloatArray:
+        return np.concatenate([np.zeros(self._covered.size), self._trend])[self._free]
+
+    def _trend_error(self, system: _System) -> float:
+        if self._restricted or not self._trend.size:
+            return 0.0
+        trend, matrix = self._trend_row(), system.matrix + np.diag(_LEAST_DAMPING * system.diagonal)
+        return float(np.sqrt(abs(trend @ np.linalg.solve(matrix, trend))))
 
     def count_parameters(self) -> int:
         """Return the number of parameters net of constraints: the rank of the information matrix.
@@ -173,7 +188,7 @@ class Scoring:
         return _Point(parameters, 2 * float(half), score, information)
 
     def _whiten_ages(self, point: _Point) -> tuple[FloatArray, FloatArray]:
-        """Return each age's inverse Cholesky factor, and the years' design for its own parameters."""
+        """Return the inverse Cholesky factor of each age's information, and those parameters' design."""
         design = point.parameters.indices[self._estimated]
         if self.form.base:
             design = np.concatenate([np.ones((1, design.shape[1])), design])
@@ -229,7 +244,7 @@ class Scoring:
         matrix = system.matrix + np.diag(damping * system.diagonal)
         first = parameters.indices.size
         if self._restricted:
-            trend = np.concatenate([np.zeros(first), self._trend])[self._free]
+            trend = self._trend_row()
             change, tilt = np.linalg.solve(matrix, np.column_stack([system.gradient, trend])).T
             change = change - tilt * (trend @ change) / (trend @ tilt)
         else:
