@@ -16,21 +16,22 @@ from longevity.io.files import FilePath
 from longevity.io.layouts import Layout, find_layouts
 from longevity.io.observations import (
     UNSTATED,
+    Range,
     by_age_and_year,
     choose_sex,
     describe,
     extent,
     observe,
+    part_of,
     places,
     standard_sex,
     stated_measures,
 )
 from longevity.io.sheets import read_sheets
-from longevity.tables.experience import SEXES, Experience, span
+from longevity.tables.experience import SEXES, Experience
 from longevity.tables.exposures import experience_from_cohort_deaths, experience_from_triangles
 
 _AT_RISK = ("exposure", "initial_exposure", "population")
-_Range = tuple[int, int] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +77,8 @@ def read_experience(
     exposures: FilePath | None = None,
     *,
     sex: str | None = None,
-    ages: _Range = None,
-    years: _Range = None,
+    ages: Range = None,
+    years: Range = None,
     **settings: Unpack[ReadingSettings],
 ) -> Experience:
     """Read one sex's deaths and exposures by single age and year, from one file or from two.
@@ -86,7 +87,7 @@ def read_experience(
     turned into central exposures. `sex` may be left out if there is only one; "total" adds men and women
     where the file has no total. `ages` and `years` are inclusive ranges; the settings are those of `Dialect`.
     """
-    deaths, at_risk = _read_counts(path, exposures, Dialect.of(settings))
+    deaths, at_risk = _read_counts(path, exposures, Dialect.of(settings), ages, years)
     held = _shared_sexes(deaths, at_risk)
     sex = sex and standard_sex(sex)
     if sex == "total" and held == ["male", "female"]:
@@ -104,19 +105,21 @@ def read_experiences(
     path: FilePath,
     exposures: FilePath | None = None,
     *,
-    ages: _Range = None,
-    years: _Range = None,
+    ages: Range = None,
+    years: Range = None,
     **settings: Unpack[ReadingSettings],
 ) -> dict[str, Experience]:
     """Return `read_experience` for each sex in the files; data without a sex come under "total"."""
-    deaths, at_risk = _read_counts(path, exposures, Dialect.of(settings))
+    deaths, at_risk = _read_counts(path, exposures, Dialect.of(settings), ages, years)
     return {
         sex or "total": _experience(deaths.of(sex), at_risk.of(sex), sex or "total", ages, years)
         for sex in _shared_sexes(deaths, at_risk)
     }
 
 
-def _read_counts(path: FilePath, exposures: FilePath | None, dialect: Dialect) -> tuple[_Counts, _Counts]:
+def _read_counts(
+    path: FilePath, exposures: FilePath | None, dialect: Dialect, *part: Range
+) -> tuple[_Counts, _Counts]:
     if dialect.measure not in (None, *_AT_RISK):
         raise InputError(f"measure is {dialect.measure!r}. Beside deaths, use one of: {', '.join(_AT_RISK)}.")
     if exposures is None:
@@ -137,8 +140,8 @@ def _read_counts(path: FilePath, exposures: FilePath | None, dialect: Dialect) -
             f"{exposures or path} holds {describe(in_second)}, but no exposures or populations. Give those "
             "as a second file, or set columns to map exposure to its header."
         )
-    deaths = _counts(str(path), first, "deaths" if "deaths" in in_first else UNSTATED, "deaths")
-    at_risk = _counts(str(exposures or path), second, stated, dialect.measure or stated or "exposure")
+    deaths = _counts(str(path), first, "deaths" if "deaths" in in_first else UNSTATED, "deaths", *part)
+    at_risk = _counts(str(exposures or path), second, stated, dialect.measure or stated or "exposure", *part)
     if dialect.measure is None and stated in ("population", UNSTATED):
         at_risk = replace(at_risk, measure=_kind_of_population(deaths, at_risk, stated))
     return deaths, at_risk
@@ -150,8 +153,8 @@ def _without_columns(dialect: Dialect, names: tuple[str, ...]) -> Dialect:
     )
 
 
-def _counts(source: str, layouts: list[Layout], stated: str, measure: str) -> _Counts:
-    table = observe(layouts, stated, measure)
+def _counts(source: str, layouts: list[Layout], stated: str, measure: str, *part: Range) -> _Counts:
+    table = observe(layouts, stated, measure, *part)
     if not table["year"].all():
         raise InputError(
             f"{source} has no years. Add a column year, or set columns to map year to its header."
@@ -189,7 +192,7 @@ def _shared_sexes(deaths: _Counts, at_risk: _Counts) -> list[str]:
     return [sex for sex in SEXES if sex in shared] or [UNSTATED]
 
 
-def _experience(deaths: _Counts, at_risk: _Counts, sex: str, ages: _Range, years: _Range) -> Experience:
+def _experience(deaths: _Counts, at_risk: _Counts, sex: str, ages: Range, years: Range) -> Experience:
     if at_risk.measure == "population":
         died, exposed, open_age = _from_populations(deaths, at_risk, years)
     elif deaths.layout.year_end_ages and not at_risk.layout.year_end_ages:
@@ -202,7 +205,7 @@ def _experience(deaths: _Counts, at_risk: _Counts, sex: str, ages: _Range, years
         if deaths.layout.year_end_ages:
             warn(f"{deaths.source} gives age on 31 December, so its ages are half a year above exact ones.")
     whole, same_top = [extent(died), extent(exposed)], died.index[-1] == exposed.index[-1]
-    died, exposed = _part(died, deaths.source, ages, years), _part(exposed, at_risk.source, ages, years)
+    died, exposed = part_of(died, deaths.source, ages, years), part_of(exposed, at_risk.source, ages, years)
     if extent(died) != extent(exposed):
         raise InputError(
             f"Deaths and exposures are on different grids: {deaths.source} has {whole[0]}, and "
@@ -226,11 +229,6 @@ def _experience(deaths: _Counts, at_risk: _Counts, sex: str, ages: _Range, years
     )
 
 
-def _part(grid: pd.DataFrame, source: str, ages: _Range, years: _Range) -> pd.DataFrame:
-    rows = span(source, "ages", ages, grid.index.to_numpy())
-    return grid.iloc[rows, span(source, "years", years, grid.columns.to_numpy())]
-
-
 def _check_together(died: pd.DataFrame, exposed: pd.DataFrame, source: str) -> None:
     missing = died.isna() | exposed.isna()
     if missing.all(axis=None):
@@ -250,7 +248,7 @@ def _check_together(died: pd.DataFrame, exposed: pd.DataFrame, source: str) -> N
 
 
 def _from_populations(
-    deaths: _Counts, population: _Counts, years: _Range
+    deaths: _Counts, population: _Counts, years: Range
 ) -> tuple[pd.DataFrame, pd.DataFrame, int | None]:
     """Return deaths and central exposures where both files reach, and the open age if they share one."""
     died = deaths.grid()

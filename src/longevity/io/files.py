@@ -127,6 +127,8 @@ def _unmarked_encoding(content: bytes) -> str:
     for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return name
+    if declared := re.match(rb"""<\?xml[^>]*encoding=["'](?!utf|UTF)([\w-]+)""", start):
+        return declared[1].decode()
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import PurePath
 
 from longevity.errors import InputError
@@ -33,6 +33,7 @@ DIMENSIONS = (
 _MAPPED = {name: Label(name) for name in MEASURE_NAMES} | {
     sex: Label(sex=sex) for sex in ("male", "female", "total")
 }
+_HMD_HEADER = ["year", "age", "female", "male", "total"]
 _BY_COHORT = re.compile(r"\bcohort \d+x\d+|\bc(mx|exposures) \d+x\d+|\b[mfb]ltcoh\b")
 _YEAR_END_AGE = re.compile(r"\b(leeftijd|age)( \w+)? 31 dec|age reached during|\bmager\b")
 _JANUARY = re.compile(r"\b1 ?(st|er)? jan|\bjanuary 1|\bpjan\b|population size")
@@ -46,6 +47,7 @@ class Layout:
     the name and the headers. `publisher` is "HMD" or "Eurostat" where the form gives that away.
     """
 
+    file: str
     grid: Grid
     header_row: int
     labels: dict[int, Label]
@@ -57,7 +59,7 @@ class Layout:
     @cached_property
     def records(self) -> Records:
         """The rows of data, with whichever of the dimensions are columns."""
-        return Records(self.grid, self.header_row, DIMENSIONS, self.dialect)
+        return Records(self.grid, self.header_row, DIMENSIONS, self.dialect, expect_totals=True)
 
     @property
     def year_end_ages(self) -> bool:
@@ -103,31 +105,30 @@ def _find_layout(grid: Grid, file: str, dialect: Dialect) -> Layout | None:
     publisher = "Eurostat" if is_eurostat(grid) else None
     if publisher:
         grid = unpack_dimensions(grid)
-    for row in range(min(len(grid.cells), limits.MAX_TITLE_ROWS)):
-        header = [cell_text(cell) for cell in grid.cells[row]]
-        top, labels = _value_columns(grid, row, header, dialect)
-        if not labels:
+    found = None
+    for row, cells in enumerate(grid.cells[: limits.MAX_TITLE_ROWS]):
+        header = [cell_text(cell) for cell in cells]
+        # A title such as "Deaths, age, year" can pass for a header until the real one turns up.
+        if found and not match_fields(header, DIMENSIONS[:1], dialect):
+            if sum(text[:1].isdigit() for text in header) > 1:
+                break
             continue
-        cells = grid.cells.copy(order="F")
-        cells[row] = header
-        title = " ".join(cell_text(cell) for cell in grid.cells[:top].ravel() if cell != "")
-        names = [title, grid.name] if grid.delimiter else [grid.name, title, PurePath(file).name]
-        hint = Label()
-        for name in names:
-            hint = hint.otherwise(title_label(name))
-        notes = " ".join(words(text) for text in (*names, *grid.cells[row]))
-        if _BY_COHORT.search(notes):
-            raise InputError(f"{grid.source} is arranged by year of birth. Use the period file instead.")
-        if [key(text) for text in header if text and key(text) != "cohort"] == [
-            "year",
-            "age",
-            "female",
-            "male",
-            "total",
-        ]:
-            publisher = "HMD" if grid.delimiter == " " or "last modified" in notes else None
-        return Layout(replace(grid, cells=cells), row, labels, hint, notes, publisher, dialect)
-    return None
+        top, labels = _value_columns(grid, row, header, dialect)
+        found = (top, row, header, labels) if labels else found
+    if not found:
+        return None
+    top, row, header, labels = found
+    title = " ".join(cell_text(cell) for cell in grid.cells[:top].ravel() if cell != "")
+    names = [title, grid.name] if grid.delimiter else [grid.name, title, PurePath(file).name]
+    hint = reduce(Label.otherwise, map(title_label, names))
+    notes = " ".join(words(text) for text in (*names, *grid.cells[row]))
+    if _BY_COHORT.search(notes):
+        raise InputError(f"{grid.source} is arranged by year of birth. Use the period file instead.")
+    if [key(text) for text in header if text and key(text) != "cohort"] == _HMD_HEADER:
+        publisher = "HMD" if grid.delimiter == " " or "last modified" in notes else None
+    cells = grid.cells.copy(order="F")
+    cells[row] = header
+    return Layout(file, replace(grid, cells=cells), row, labels, hint, notes, publisher, dialect)
 
 
 def _value_columns(grid: Grid, row: int, header: list[str], dialect: Dialect) -> tuple[int, dict[int, Label]]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from longevity.arrays import BoolArray
+from longevity.arrays import BoolArray, IntArray
 from longevity.errors import InputError, require_choice, warn
 from longevity.io import limits
 from longevity.io.columns import Column
@@ -17,10 +18,13 @@ from longevity.io.labels import MEASURE_NAMES, Age, Year, age_of, header_label, 
 from longevity.io.layouts import Layout
 from longevity.io.records import Records
 from longevity.io.words import SEX_NAMES, cell_text, listing, shown, words
-from longevity.tables.experience import SEXES
+from longevity.tables.experience import SEXES, span
 
 UNSTATED = ""
 """The sex or the measure of values about which the file says nothing."""
+
+Range: TypeAlias = tuple[int, int | None] | None
+"""An inclusive range of ages or years; a last of None is as far as the file goes."""
 
 _KEYS = ["sex", "age", "year", "mark", "cohort"]
 _LARGEST_RATE = {"q": 1.0, "m": 10.0}
@@ -45,27 +49,35 @@ def describe(measures: Iterable[str]) -> str:
     return " and ".join(MEASURE_NAMES.get(measure, "unlabelled values") for measure in sorted(measures))
 
 
-def observe(layouts: Sequence[Layout], stated: str, measure: str) -> pd.DataFrame:
+def observe(
+    layouts: Sequence[Layout], stated: str, measure: str, ages: Range = None, years: Range = None
+) -> pd.DataFrame:
     """Return the values that the layouts state to be `stated`, read as `measure`, one to a row.
 
     The columns are sex, age, open, year (0 without one), mark, cohort (0 without one) and value.
+    A cell that is given twice is a fault, unless it lies outside the wanted `ages` and `years`.
     """
     parts = {
-        layout.grid.name: _observe(layout, stated, measure)
+        layout.grid.name: _observe(layout, stated, measure, ages, years)
         for layout in layouts
         if stated in stated_measures(layout)
     }
     table = pd.concat(parts, names=["sheet"]).reset_index("sheet")
-    if len(parts) > 1 and (twice := table.duplicated(_KEYS, keep=False)).any():
+    if (twice := table.duplicated(_KEYS, keep=False)).any():
+        first = table[twice].iloc[0]
+        *others, last = table["sheet"][(table[_KEYS] == first[_KEYS]).all(axis=1)]
+        own = [word for word in last.split() if word not in " ".join(others).split()]
         raise InputError(
-            f"{layouts[0].grid.source.rpartition(', ')[0]} has {describe([measure])} for the same ages and "
-            f"years in {listing(table['sheet'][twice].unique())}. Set sheet to one of them, or to a "
-            "word that only the wanted sheets have in their names."
+            f"{layouts[0].file} has {describe([measure])} for the same ages and years in the sheets "
+            f"{listing([*others, last])}. Set sheet to a name, or to a word that marks the wanted sheets, "
+            f"such as {shown(own[0] if own else last)}."
         )
     return table.drop(columns="sheet").reset_index(drop=True)
 
 
-def _observe(layout: Layout, stated: str, measure: str) -> pd.DataFrame:
+def _observe(
+    layout: Layout, stated: str, measure: str, wanted_ages: Range, wanted_years: Range
+) -> pd.DataFrame:
     records = layout.records
     named = {position: label for position, label in layout.labels.items() if label.measure == stated}
     labels = named or layout.labels
@@ -105,11 +117,23 @@ def _observe(layout: Layout, stated: str, measure: str) -> pd.DataFrame:
         }
     )
     readable = ((table["age"] >= 0) | table["open"]) & (table["year"] >= 0) & table["sex"].notna()
-    _refuse_repeats(layout, block, table, (table.duplicated(_KEYS) & readable).to_numpy())
+    repeats = (table.duplicated(_KEYS) & readable).to_numpy()
+    needed = np.ones(len(table), dtype=bool)
+    for name, wanted in (("age", wanted_ages), ("year", wanted_years)):
+        if wanted and (last_held := int(table[name].max())) > 0:
+            low, high = _closed(wanted, last_held)
+            needed &= table[name].between(low, high + 1).to_numpy()  # conversions look one age or year ahead
+    if repeats.any():
+        _refuse_several_tables(layout, block, table, repeats)
+    cause = "this is a duplicate of an earlier cell for the same age, year and sex. Correct or remove one."
+    block.refuse(repeats & needed, cause)
     last = table.groupby(["sex", "year"], dropna=False)["age"].transform("max")
     cause = "an open age group stands below higher ages. Keep only the single ages, and one open group."
     block.refuse((table["open"] & (table["age"] >= 0) & (table["age"] < last)).to_numpy(), cause)
     records.raise_any()
+    if repeats.any():
+        warn(f"{records.source}, {block.place(int(repeats.argmax()))}: a duplicate, outside the part in use.")
+        table = table[~repeats]
     return _number_open_ages(table) if layout.publisher == "Eurostat" or (table["age"] < 0).any() else table
 
 
@@ -160,10 +184,8 @@ def _values(block: Column, measure: str) -> np.ndarray:
     return values
 
 
-def _refuse_repeats(layout: Layout, block: Column, table: pd.DataFrame, repeats: BoolArray) -> None:
-    """Refuse cells that are given twice, naming the column that tells them apart if there is one."""
-    if not repeats.any():
-        return
+def _refuse_several_tables(layout: Layout, block: Column, table: pd.DataFrame, repeats: BoolArray) -> None:
+    """Raise an `InputError` if a column that is not read tells the repeated cells apart."""
     records = layout.records
     rows = np.searchsorted(records.lines, block.lines)
     for position in (position for position in records.unknown if position not in layout.labels):
@@ -176,9 +198,6 @@ def _refuse_repeats(layout: Layout, block: Column, table: pd.DataFrame, repeats:
                 f"{records.source} holds a table for each {header}: {listing(held, 60)}. Set where to choose "
                 f"one, as in {header}={cell_text(held[0])}."
             )
-    block.refuse(
-        repeats, "this is a duplicate of an earlier cell for the same age, year and sex. Remove one."
-    )
 
 
 def _number_open_ages(table: pd.DataFrame) -> pd.DataFrame:
@@ -230,6 +249,22 @@ def by_age_and_year(table: pd.DataFrame, source: str) -> pd.DataFrame:
     grid = table.pivot(index="age", columns="year", values="value")
     years = range(table["year"].min(), table["year"].max() + 1)
     return grid.reindex(index=range(ages[0], ages[-1] + 1), columns=years)
+
+
+def part_of(grid: pd.DataFrame, source: str, ages: Range = None, years: Range = None) -> pd.DataFrame:
+    """Return the wanted ages and years of a grid, which must hold them."""
+
+    def positions(label: str, wanted: Range, held: IntArray) -> slice:
+        return span(source, label, wanted and _closed(wanted, int(held[-1])), held)
+
+    return grid.iloc[
+        positions("ages", ages, grid.index.to_numpy()), positions("years", years, grid.columns.to_numpy())
+    ]
+
+
+def _closed(wanted: tuple[int, int | None], last: int) -> tuple[int, int]:
+    low, high = wanted
+    return (min(low, last), last) if high is None else (low, high)
 
 
 def extent(grid: pd.DataFrame) -> str:

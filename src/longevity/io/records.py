@@ -120,6 +120,7 @@ class Records:
     """The data rows of a grid, with its columns under the names of the fields.
 
     `header` holds the file's own headers, `cells` and `lines` the data rows, and `title` the text above.
+    With `expect_totals`, as for a table by age, rows of totals are left out without a warning.
     """
 
     def __init__(
@@ -128,16 +129,19 @@ class Records:
         header_row: int,
         fields: Sequence[Field],
         dialect: Dialect,
-        problems: Problems | None = None,
+        *,
+        expect_totals: bool = False,
     ) -> None:
         self.grid, self.fields, self.dialect = grid, fields, dialect
         self.source = grid.source
-        self.problems = problems or Problems(grid.source)
+        self.problems = Problems(grid.source)
         self.header = [cell_text(cell) for cell in grid.cells[header_row]]
         self.title = " ".join(cell_text(cell) for cell in grid.cells[:header_row].ravel() if cell != "")
         found = match_fields(self.header, fields, dialect)
         self.positions = {name: positions[0] for name, positions in found.items()}
-        rows = data_rows(grid, header_row, self.positions.get("sex"), self.problems)
+        rows = data_rows(
+            grid, header_row, self.positions.get("sex"), self.problems, expect_totals=expect_totals
+        )
         if not len(rows):
             self.problems.raise_any()
             raise InputError(f"{self.source} has a header but no rows of data. Export it again.")

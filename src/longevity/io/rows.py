@@ -22,7 +22,9 @@ _VALUE = re.compile(r"[^\w]*\d[^a-zA-Z]*")
 _UNUSUAL = re.compile("|".join(p.pattern for p in (TOTAL, _SOURCE, _NOTE)) + r"|[-=_:]{2}", re.IGNORECASE)
 
 
-def data_rows(grid: Grid, header_row: int, sex_position: int | None, problems: Problems) -> IntArray:
+def data_rows(
+    grid: Grid, header_row: int, sex_position: int | None, problems: Problems, *, expect_totals: bool
+) -> IntArray:
     """Return the rows of data below a header, with a warning for the others that hold anything."""
     filled = grid.cells != ""
     rows = np.flatnonzero(filled.any(axis=1))
@@ -61,7 +63,7 @@ def data_rows(grid: Grid, header_row: int, sex_position: int | None, problems: P
             if TOTAL.match(first) and len(texts(row)) <= min(2, filled[header_row].sum() - 2):
                 noted.append(row)
         elif TOTAL.match(first):
-            noted.append(row)
+            (quiet if expect_totals else noted).append(row)
         elif _SOURCE.match(first):
             quiet.append(row)
         elif _NOTE.match(first) and (len(texts(row)) == 1 or is_prose(row)):

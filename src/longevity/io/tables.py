@@ -16,10 +16,12 @@ from longevity.io.labels import title_label
 from longevity.io.layouts import Layout, find_layouts
 from longevity.io.observations import (
     UNSTATED,
+    Range,
     by_age_and_year,
     choose_sex,
     describe,
     observe,
+    part_of,
     places,
     standard_sex,
     stated_measures,
@@ -28,7 +30,6 @@ from longevity.io.records import AGE, SEX, Field, read_records
 from longevity.io.sheets import unpack_sheets
 from longevity.io.words import SEX_NAMES, listing
 from longevity.io.xtbml import read_xtbml
-from longevity.tables.experience import span
 from longevity.tables.life_table import LifeTable, q_from_rate
 
 _TABLE_MEASURES = ("q", "m", "l")
@@ -40,8 +41,8 @@ def read_table(
     path: FilePath,
     *,
     sex: str | None = None,
-    ages: tuple[int, int] | None = None,
-    years: tuple[int, int] | None = None,
+    ages: Range = None,
+    years: Range = None,
     select_age: int | None = None,
     **settings: Unpack[ReadingSettings],
 ) -> LifeTable:
@@ -49,8 +50,8 @@ def read_table(
 
     The file may be long or wide, from the HMD, CBS or Eurostat, or XTbML. Where it has several measures, q
     comes before m and m before l, unless `measure` is set. A file with one year or period gives a static
-    table. `ages` and `years` are inclusive ranges, and `select_age` is the age at selection in a
-    select-and-ultimate table. The settings are those of `Dialect`.
+    table. `ages` and `years` are inclusive ranges, which may end in None, and `select_age` is the age at
+    selection in a select-and-ultimate table. The settings are those of `Dialect`.
     """
     dialect, source, content = Dialect.of(settings), str(path), read_bytes(path)
     name, measure, year_end_ages = PurePath(source).name, "q", False
@@ -62,18 +63,17 @@ def read_table(
     else:
         layouts = find_layouts(unpack_sheets(content, source, dialect), dialect)
         stated, measure = _choose_measure(layouts, source, dialect.measure)
-        table = observe(layouts, stated, measure)
+        table = observe(layouts, stated, measure, ages, years)
         year_end_ages = any(layout.year_end_ages for layout in layouts)
     held = choose_sex(source, set(table["sex"]), sex)
     grid = by_age_and_year(_one_kind_of_period(table[table["sex"] == held], source), source)
     static = grid.shape[1] == 1
     if grid.columns[0]:
-        grid = grid.iloc[:, span(source, "years", years, grid.columns.to_numpy())]
+        grid = part_of(grid, source, years=years)
     q = _probabilities(grid, measure, source)
     if year_end_ages:
         q = _at_exact_ages(q, source)
-    q = q.iloc[span(source, "ages", ages, q.index.to_numpy())]
-    q = _complete(q, source)
+    q = _complete(part_of(q, source, ages), source)
     return LifeTable(
         q=q.to_numpy()[:, 0] if static else q.to_numpy(),
         first_age=int(q.index[0]),
@@ -157,6 +157,8 @@ def _complete(q: pd.DataFrame, source: str) -> pd.DataFrame:
     """Drop empty ages at either end, refuse gaps, and carry the last q up through the sparse oldest ages."""
     known = q.notna().any(axis=1)
     q = q.loc[known.idxmax() : known.iloc[::-1].idxmax()]
+    if len(q) < len(known):
+        warn(f"{source} has no values outside ages {q.index[0]}-{q.index[-1]}, so the table has only those.")
     missing = q.isna()
     closed = (q == 1).cummax()
     sparse = q.index.to_numpy()[:, None] >= _FIRST_SPARSE_AGE
@@ -207,7 +209,7 @@ def read_experience_factors(
     records.refuse_misspelt()
     ages = records["age"].whole_numbers(0, limits.MAX_AGE)
     sexes = records["sex"].sexes(total=True) if "sex" in records else np.full(len(records), "total")
-    values = {n: records[n].rates(largest=10, optional=n != "factor", what="a factor on q") for n in names}
+    values = {n: records[n].rates(largest=10, what="a factor on q") for n in names}
     for name, factors in values.items():
         records[name].refuse(factors <= 0, "{} is not positive. Give a multiplier, such as 0.85.")
     result, repeats = {}, np.zeros(len(records), dtype=bool)
@@ -220,8 +222,6 @@ def read_experience_factors(
             result[sex] = series.sort_index()
     records["age"].refuse(repeats, "{} is a duplicate of an earlier age for that sex. Remove one.")
     records.raise_any()
-    if not result:
-        raise InputError(f"{records.source} has no factors. Fill them in.")
     if len(result) == 1:
         warn(f"{records.source} has factors for {next(iter(result))} lives only; the other sex has none.")
     return result
