@@ -54,6 +54,21 @@ def with_trend(model: MortalityModel, factor: float) -> MortalityModel:
     return _changed(model, change, trend_factor=factor * float(model.assumptions.get("trend_factor", 1)))
 
 
+def with_volatility(model: MortalityModel, factor: float) -> MortalityModel:
+    """Return the model with the size of every shock multiplied by `factor`."""
+
+    def change(sample: MortalityModel) -> MortalityModel:
+        old = sample.dynamics
+        dynamics = replace(
+            old, shock_loading=factor * old.shock_loading, drift_loading=factor * old.drift_loading
+        )
+        return replace(sample, dynamics=dynamics)
+
+    return _changed(
+        model, change, volatility_factor=factor * float(model.assumptions.get("volatility_factor", 1))
+    )
+
+
 def with_tables(
     model: MortalityModel,
     tables: Mapping[str, LifeTable],

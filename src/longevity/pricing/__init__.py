@@ -2,6 +2,16 @@
 
 from longevity.pricing.market import RiskNeutral, SharpeRatio, WangTransform
 from longevity.pricing.pricer import Price, calibrate, price
+from longevity.pricing.sensitivities import price_sensitivities
 from longevity.pricing.utility import EquivalentUtility
 
-__all__ = ["EquivalentUtility", "Price", "RiskNeutral", "SharpeRatio", "WangTransform", "calibrate", "price"]
+__all__ = [
+    "EquivalentUtility",
+    "Price",
+    "RiskNeutral",
+    "SharpeRatio",
+    "WangTransform",
+    "calibrate",
+    "price",
+    "price_sensitivities",
+]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from longevity.arrays import FloatArray, IntArray
 from longevity.curves import CurveLike
-from longevity.errors import InputError, collect_warnings
+from longevity.errors import InputError
 from longevity.instruments.instrument import Instrument
 from longevity.liabilities.portfolio import Portfolio
 from longevity.pricing.market import RiskNeutral
@@ -139,17 +139,15 @@ def calibrate_deal(deal: Deal, principle: AnyPrinciple, coupon: float) -> AnyPri
     annuity, expected = float(deal.discount.sum()), deal.basis.scenarios.sample.average(deal.present_values)
 
     def coupon_at(parameter: float) -> float:
-        return (expected + principle.with_parameter(parameter).loading(deal).amount.value) / annuity
+        return (expected + principle.with_parameter(parameter).loading_amount(deal)) / annuity
 
     low, high = principle.search_range(deal)
-    # The search visits extreme parameters, whose warnings say nothing about the answer.
-    with collect_warnings():
-        least, most = sorted((coupon_at(low), coupon_at(high)))
-        if not least <= coupon <= most or least == most:
-            raise InputError(
-                f"No {principle.parameter} from {low:.3g} to {high:.3g} gives the quoted coupon {coupon:.6g}: "
-                f"{principle.name} reaches {least:.6g} to {most:.6g}. Check the quote, which is in money a year "
-                "for the whole notional."
-            )
-        found = brentq(lambda parameter: coupon_at(parameter) - coupon, low, high, xtol=1e-12 * (high - low))
+    least, most = sorted((coupon_at(low), coupon_at(high)))
+    if not least <= coupon <= most or least == most:
+        raise InputError(
+            f"No {principle.parameter} from {low:.3g} to {high:.3g} gives the quoted coupon {coupon:.6g}: "
+            f"{principle.name} reaches {least:.6g} to {most:.6g}. Check the quote, which is in money a year "
+            "for the whole notional."
+        )
+    found = brentq(lambda parameter: coupon_at(parameter) - coupon, low, high, xtol=1e-12 * (high - low))
     return principle.with_parameter(found)

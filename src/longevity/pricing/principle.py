@@ -53,12 +53,6 @@ class Deal:
         """The payments' present value on each path."""
         return self.basis.present_value(self.payments)
 
-    def resized(self, notional: float) -> Deal:
-        """Return the same deal with another notional, without simulating it again."""
-        resized = replace(self, instrument=replace(self.instrument, notional=notional))
-        vars(resized)["payments"] = self.payments * (notional / self.instrument.notional)
-        return resized
-
     def present_values_on(self, scenarios: Scenarios) -> FloatArray:
         """Return the present values on changed scenarios, with the fixed leg as it was."""
         return scenarios.collect(partial(present_values, [self.instrument], self.basis), "Pricing").ravel()
@@ -95,6 +89,10 @@ class Principle(ABC):
     @abstractmethod
     def loading(self, deal: Deal) -> Loading:
         """Return what the seller asks on top of the payments' expected present value."""
+
+    def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
+        """Return the loading alone, on a multiple of the deal."""
+        return multiple * self.loading(deal).amount.value
 
     def search_range(self, deal: Deal) -> tuple[float, float]:
         """Return the least and the greatest value of the parameter that calibration may choose."""

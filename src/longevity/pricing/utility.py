@@ -58,6 +58,10 @@ class EquivalentUtility(Principle):
         spread = float(deal.payments.std(axis=1).max()) or 1.0
         return 0.0, 10 / spread / self.with_parameter(1.0).alpha
 
+    def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
+        """Return the loading alone; a multiple of the deal is the deal at a multiple of the aversion."""
+        return multiple * _yearly(deal, multiple * self.alpha)[1].amount
+
     def loading(self, deal: Deal) -> Loading:
         """Return the seller's lowest loading."""
         sample = deal.basis.scenarios.sample

@@ -112,18 +112,10 @@ class Sample:
             for rows in members
         ]
 
-    def quantile_influence(self, values: FloatArray, level: float) -> tuple[float, FloatArray]:
-        """Return a quantile and each path's influence on it, for the error of a ratio or a difference."""
-        quantile = self.quantile(values, level)
-        beyond = (values > quantile.value).astype(np.float64)
-        spread = self.mean(beyond).standard_error
-        return quantile.value, beyond * (quantile.standard_error / spread if spread else 0.0)
-
-    def shortfall_influence(self, values: FloatArray, level: float) -> tuple[float, FloatArray]:
-        """Return the mean beyond a quantile, and each path's influence on it."""
+    def shortfall(self, values: FloatArray, level: float) -> float:
+        """Return the mean beyond a quantile."""
         quantile = self.quantile(values, level).value
-        excess = np.maximum(values - quantile, 0.0) / (1 - level)
-        return quantile + self.average(excess), excess
+        return quantile + self.average(np.maximum(values - quantile, 0.0)) / (1 - level)
 
 
 def estimates_frame(estimates: Mapping[str, Estimate]) -> pd.DataFrame:

@@ -98,6 +98,12 @@ class Scenarios(Result):
         """Return at most the first `paths` paths."""
         return replace(self, paths=min(paths, self.paths))
 
+    def under(self, model: MortalityModel) -> Scenarios:
+        """Return the same random numbers under a stressed copy of `self.model`."""
+        stressed = replace(self, model=model)
+        vars(stressed)["sampler"] = self.sampler
+        return stressed
+
     def afresh(self, start: int, focus_years: int = SOBOL_YEARS) -> Scenarios:
         """Return paths that leave the best estimate after `start` years.
 

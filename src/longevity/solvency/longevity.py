@@ -20,7 +20,7 @@ from longevity.results import Result
 from longevity.scenarios.estimates import Estimate
 from longevity.scenarios.scenario_set import MAX_PATHS, MIN_PATHS, Scenarios
 from longevity.solvency.hedge import Hedge, as_hedges
-from longevity.solvency.longevity_position import Position, later_paths, position
+from longevity.solvency.longevity_position import Position, later_paths, position, projection_dates
 from longevity.solvency.longevity_refit import Refit
 from longevity.solvency.longevity_stress import LifeStress
 from longevity.solvency.regimes import Regime, default_regime, get_regime
@@ -184,10 +184,9 @@ class LongevityCapital(Result):
     def _dates(self) -> list[int]:
         """The year ends at which later SCRs are simulated: closer together early on, and at each maturity."""
         last = max(int(np.sum(self.remaining > _NEGLIGIBLE_SHARE * self.remaining[0])) - 1, 0)
-        count = self.settings.projection_dates
-        spread = np.linspace(0, 1, count) ** 1.5 * last if count <= last else np.arange(last + 1)
+        spread = projection_dates(last, self.settings.projection_dates)
         maturities = [hedge.instrument.years_left(self.basis) for hedge in self.hedges]
-        dates = {*spread.round().astype(int).tolist(), *maturities, *(year - 1 for year in maturities)}
+        dates = {*spread, *maturities, *(year - 1 for year in maturities)}
         return sorted(year for year in dates if year <= last)
 
     def projection(self, method: str | None = None, hedges: Collection[str] = ()) -> FloatArray:

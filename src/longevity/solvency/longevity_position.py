@@ -103,6 +103,12 @@ def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
     return fitted(np.vstack([design, index**2, index**3, bends**3]))
 
 
+def projection_dates(last: int, count: int) -> list[int]:
+    """Return about `count` of the year ends from 0 to `last`, closer together early on."""
+    spread = np.linspace(0, 1, count) ** 1.5 * last if count <= last else np.arange(last + 1)
+    return sorted({int(year) for year in spread.round()})
+
+
 def later_paths(scenarios: Scenarios, year: int, paths: int) -> Scenarios:
     """Return Sobol paths, of their own, that leave the best estimate after `year` year ends."""
     return replace(scenarios.independent(year).afresh(year), paths=paths, sobol=True, antithetic=False)

@@ -35,7 +35,7 @@ class LifeStress:
 
     def _shocked(self, scenarios: Scenarios) -> Scenarios:
         year = scenarios.timeline.first_year + scenarios.start
-        return replace(scenarios, model=scaled(scenarios.model, self.factor, from_year=year))
+        return scenarios.under(scaled(scenarios.model, self.factor, from_year=year))
 
     @cached_property
     def losers(self) -> Portfolio | None:
@@ -57,6 +57,15 @@ class LifeStress:
                 chances, chances
             )
         return losses
+
+    def loss_at(self, factor: float) -> float:
+        """Return today's loss on the same policies, had every q moved by another factor."""
+        if not self.losers:
+            return 0.0
+        schedule, chances = laid_out(self.losers, self.scenarios)
+        _, shocked = laid_out(self.losers, replace(self, factor=factor)._shocked(self.scenarios))
+        weights = compress(schedule, self.curve.discount)
+        return float(weights.yearly(shocked).sum() - weights.yearly(chances).sum())
 
     def gains(self, hedges: Sequence[Hedge], scenarios: Scenarios) -> FloatArray:
         """Return each hedge's gain, as hedges x paths, from a stress at the start of the given scenarios.

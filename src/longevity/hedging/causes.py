@@ -1,0 +1,79 @@
+"""Why risk is left after hedging: one source of risk is switched on at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from longevity.arrays import FloatArray
+from longevity.curves import Curve
+from longevity.instruments.index import IndexInstrument
+from longevity.liabilities.portfolio import Portfolio
+from longevity.scenarios.estimates import Estimate
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.solvency.hedge import Hedge
+from longevity.solvency.longevity_position import position
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What one cause adds to the hedged variance in run-off, in money squared and as a share of the unhedged.
+
+    The `included` causes are in the scenarios, and add up to the hedged variance. The others show what
+    switching them on would add.
+    """
+
+    name: str
+    variance: Estimate
+    share: Estimate
+    included: bool
+
+
+def residual_causes(
+    book: Portfolio, hedges: Sequence[Hedge], scenarios: Scenarios, curve: Curve
+) -> list[Cause]:
+    """Split the hedged variance into structure, population basis, parameter risk and sampling risk.
+
+    Structure is what is left with every index on the book's own population: its ages, its term and its cap.
+    """
+    home = book.population or scenarios.model.populations[0]
+    away = [
+        isinstance(hedge.instrument, IndexInstrument)
+        and (hedge.instrument.population or scenarios.model.populations[0]) != home
+        for hedge in hedges
+    ]
+    matched = [
+        _on_population(hedge, home) if moved else hedge for hedge, moved in zip(hedges, away, strict=True)
+    ]
+
+    def squares(held: Sequence[Hedge], paths: Scenarios) -> tuple[FloatArray, FloatArray]:
+        simulated = position(book, held, paths, curve, label="Causes of the risk left")
+        losses = (simulated.loss, simulated.loss - simulated.gains.sum(axis=0))
+        gross, net = ((loss - paths.sample.average(loss)) ** 2 for loss in losses)
+        return gross, net
+
+    paths = replace(scenarios, parameter_risk=False, sampling_risk=False)
+    gross, net = squares(matched, paths)
+    steps = [("structure", True, paths.sample.mean(net))]
+    switches = [("parameter risk", scenarios.parameter_risk), ("sampling risk", scenarios.sampling_risk)]
+    for name, included in [("population basis", True), *sorted(switches, key=lambda switch: not switch[1])]:
+        paths = replace(paths, parameter_risk=paths.parameter_risk or name == "parameter risk")
+        paths = replace(paths, sampling_risk=paths.sampling_risk or name == "sampling risk")
+        new_gross, new_net = (
+            squares(hedges, paths) if name != "population basis" or any(away) else (gross, net)
+        )
+        steps.append((name, included, paths.sample.mean(new_net - net)))
+        gross, net = (new_gross if included else gross), new_net
+    total = float(gross.mean())
+    return [
+        Cause(name, added, added.scaled(1 / total if total else 0), included)
+        for name, included, added in steps
+    ]
+
+
+def _on_population(hedge: Hedge, population: str) -> Hedge:
+    """Return the hedge on another population; a table agreed for the old one gives way to the best estimate."""
+    instrument = hedge.instrument
+    assert isinstance(instrument, IndexInstrument)
+    fixed = instrument.fixed if instrument.start_year is not None else None
+    return replace(hedge, instrument=replace(instrument, population=population, fixed=fixed))

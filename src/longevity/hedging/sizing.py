@@ -1,0 +1,236 @@
+"""The notionals that remove the most risk, chosen on one set of paths and judged on another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from longevity.arrays import FloatArray
+from longevity.curves import Curve, CurveLike, as_curve
+from longevity.errors import ConvergenceError, InputError, require_choice, warn
+from longevity.hedging.risk_reduction import Measure, Reduction, reduction, value_at_risk, variance
+from longevity.instruments.indemnity import IndemnitySwap
+from longevity.instruments.instrument import Instrument
+from longevity.liabilities.portfolio import Portfolio
+from longevity.pricing.principle import Deal
+from longevity.results import Result
+from longevity.scenarios.estimates import Sample
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.solvency.hedge import Hedge, as_hedges
+from longevity.solvency.longevity_position import position
+
+COSTS = ("risk-loading", "premium")
+Cost = Literal["risk-loading", "premium"]
+
+_TRAINING_STREAM = 1000
+_QUANTILE_BAND = 0.5
+
+Objective = Callable[[FloatArray], tuple[float, FloatArray]]
+"""Gives a risk of the net loss, and its derivative by each path's loss."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing(Result):
+    """The hedges at their best notionals; `judged` is the fall in risk on paths that did not choose them."""
+
+    objective: str
+    view: str
+    hedges: tuple[Hedge, ...]
+    cost: float
+    cost_basis: str
+    budget: float | None
+    in_sample: float
+    judged: Reduction
+
+    @property
+    def notionals(self) -> dict[str, float]:
+        """Each candidate's notional, by name."""
+        return {hedge.name: hedge.instrument.notional for hedge in self.hedges}
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the notionals."""
+        return pd.Series(self.notionals, name="notional").rename_axis("hedge").to_frame()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain JSON values."""
+        plain = {name: value for name, value in vars(self).items() if name not in ("hedges", "judged")}
+        return plain | {"notionals": self.notionals, "judged": asdict(self.judged)}
+
+
+def size_hedges(
+    book: Portfolio,
+    candidates: Sequence[Hedge | Instrument],
+    scenarios: Scenarios,
+    curve: CurveLike,
+    *,
+    objective: Literal["variance", "capital"] = "variance",
+    view: Literal["run-off", "one-year"] | None = None,
+    bounds: Mapping[str, tuple[float, float | None]] | None = None,
+    budget: float | None = None,
+    cost_basis: Cost = "risk-loading",
+    held: Sequence[Hedge | Instrument] = (),
+    level: float = 0.995,
+    learn: bool = True,
+) -> Sizing:
+    """Return the notionals of the candidates that minimise the variance, or the VaR at `level`, of the book.
+
+    The default `view` is run-off for variance and one year for capital; `learn` estimates the drift again in
+    that year. `bounds` gives a least and a greatest notional by name, and the default is from 0 up. `budget`
+    caps the candidates' risk loadings, or their premiums. `held` hedges stay as they are. The notionals are
+    chosen on other random numbers than those of `scenarios`, which judge them.
+    """
+    require_choice("objective", objective, ("variance", "capital"))
+    view = view or ("run-off" if objective == "variance" else "one-year")
+    require_choice("view", view, ("run-off", "one-year"))
+    require_choice("cost_basis", cost_basis, COSTS)
+    if not candidates:
+        raise InputError("There is no candidate to size. Add at least one hedge.")
+    rates, everything, count = as_curve(curve), as_hedges([*candidates, *held]), len(candidates)
+    units = [_sized(hedge, 1.0) for hedge in everything[:count]]
+    limits = _limits(units, bounds or {})
+    simulate = partial(
+        position,
+        book,
+        [*units, *everything[count:]],
+        curve=rates,
+        horizon=1 if view == "one-year" else None,
+        learn=learn,
+        tail_level=level if objective == "capital" else None,
+        label="Sizing",
+    )
+    training = scenarios.independent(_TRAINING_STREAM)
+    trained = simulate(training)
+    costs = [_cost(hedge, book, training, rates, cost_basis) for hedge in units]
+
+    def total_cost(notionals: FloatArray) -> float:
+        return float(sum(cost(notional) for cost, notional in zip(costs, notionals, strict=True)))
+
+    if budget is not None and not budget >= total_cost(limits[0]):
+        raise InputError(
+            f"The budget is {budget:,.6g}, but the least notionals cost {total_cost(limits[0]):,.6g}. Raise it."
+        )
+    loss, gains = trained.loss - trained.gains[count:].sum(axis=0), trained.gains[:count]
+    for hedge in (hedge for hedge, gain in zip(units, gains, strict=True) if not gain.any()):
+        warn(f"Hedge {hedge.name!r} never pays on these paths, so it keeps its least notional.")
+    solve = partial(_minimise, loss, gains, limits, None if budget is None else (total_cost, budget))
+    notionals = solve(partial(_variance, trained.sample), limits[0])
+    measure: Measure = variance
+    if objective == "capital":
+        notionals, measure = (
+            solve(partial(_smooth_quantile, trained.sample, level), notionals),
+            partial(value_at_risk, level),
+        )
+    if budget is not None and cost_basis == "risk-loading" and not total_cost(notionals):
+        warn(
+            'The candidates carry no risk loading, so the budget limits nothing. Price them, or use "premium".'
+        )
+    holdings = np.concatenate([notionals, np.ones(len(held))])
+    return Sizing(
+        objective=objective,
+        view=view,
+        hedges=tuple(_sized(hedge, notional) for hedge, notional in zip(units, notionals, strict=True)),
+        cost=total_cost(notionals),
+        cost_basis=cost_basis,
+        budget=budget,
+        in_sample=reduction(trained, measure, holdings).share.value,
+        judged=reduction(simulate(scenarios), measure, holdings),
+    )
+
+
+def _sized(hedge: Hedge, notional: float) -> Hedge:
+    if hedge.instrument.coupon is not None:
+        raise InputError(
+            f"Hedge {hedge.name!r} has an agreed coupon, so it cannot be sized. Drop the coupon."
+        )
+    return replace(hedge, instrument=replace(hedge.instrument, notional=float(notional)))
+
+
+def _limits(hedges: Sequence[Hedge], bounds: Mapping[str, tuple[float, float | None]]) -> FloatArray:
+    """Return the least and the greatest notionals, as two rows."""
+    for name in bounds:
+        require_choice("hedge in bounds", name, [hedge.name for hedge in hedges])
+    limits = []
+    for hedge in hedges:
+        least, most = bounds.get(hedge.name, (0.0, None))
+        most = min(
+            np.inf if most is None else most, 1 if isinstance(hedge.instrument, IndemnitySwap) else np.inf
+        )
+        if not 0 <= least <= most:
+            raise InputError(
+                f"Hedge {hedge.name!r} has the bounds {least} and {most}. Give a rising pair from 0 up."
+            )
+        limits.append((least, most))
+    return np.array(limits, dtype=np.float64).T
+
+
+def _cost(
+    hedge: Hedge, book: Portfolio, scenarios: Scenarios, curve: Curve, basis: str
+) -> Callable[[float], float]:
+    """Return a hedge's cost as a function of its notional."""
+    deal = Deal.of(hedge.instrument, scenarios, curve, book)
+    expected = scenarios.sample.average(deal.present_values) * (basis == "premium")
+    if hedge.pricing.proportional:
+        unit = expected + hedge.pricing.loading_amount(deal)
+        return lambda notional: unit * notional
+    return lambda notional: expected * notional + hedge.pricing.loading_amount(deal, notional)
+
+
+def _variance(sample: Sample, net: FloatArray) -> tuple[float, FloatArray]:
+    centred = net - sample.average(net)
+    return sample.average(centred**2), 2 * sample.weights * centred
+
+
+def _smooth_quantile(sample: Sample, level: float, net: FloatArray) -> tuple[float, FloatArray]:
+    """Return the mean of the quantiles in a narrow band around `level`, which has a usable derivative."""
+    order, reach = np.argsort(net), _QUANTILE_BAND * (1 - level)
+    inside = np.clip(np.cumsum(sample.weights[order]), level - reach, level + reach)
+    shares = np.empty_like(net)
+    shares[order] = np.diff(inside, prepend=level - reach) / (2 * reach)
+    return float(shares @ net), shares
+
+
+def _minimise(
+    loss: FloatArray,
+    gains: FloatArray,
+    limits: FloatArray,
+    budget: tuple[Callable[[FloatArray], float], float] | None,
+    objective: Objective,
+    start: FloatArray,
+) -> FloatArray:
+    """Return the best notionals, searching in units where each hedge is as volatile as the book."""
+    from scipy.optimize import Bounds, minimize
+
+    size, spreads = float(loss.std()) or 1.0, gains.std(axis=1)
+    unit = size / np.where(spreads > 0, spreads, size)
+    scaled = gains * unit[:, None] / size
+
+    def risk(holdings: FloatArray) -> tuple[float, FloatArray]:
+        amount, slopes = objective(loss / size - holdings @ scaled)
+        return amount, -scaled @ slopes
+
+    def slack(holdings: FloatArray) -> float:
+        assert budget is not None
+        return (budget[1] - budget[0](np.clip(holdings * unit, *limits))) / (abs(budget[1]) or size)
+
+    constraints: list[Any] = [] if budget is None else [{"type": "ineq", "fun": slack}]
+    found = minimize(
+        risk,
+        start / unit,
+        jac=True,
+        method="SLSQP",
+        bounds=Bounds(*(limits / unit)),
+        constraints=constraints,
+        options={"maxiter": 500, "ftol": 1e-10},
+    )
+    # A quantile is piecewise linear, so the search may stall at a kink; a feasible improvement then stands.
+    stalled = found.fun <= risk(start / unit)[0] and (budget is None or slack(found.x) > -1e-6)
+    if not (found.success or stalled):
+        raise ConvergenceError(
+            f"The search for notionals failed: {found.message}. Try fewer or less alike candidates."
+        )
+    return np.asarray(np.clip(np.where(found.x < 1e-9, 0.0, found.x) * unit, *limits))
