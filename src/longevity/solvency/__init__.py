@@ -1,6 +1,25 @@
 """Solvency II: regimes, capital, the risk margin and the balance sheet."""
 
+from longevity.solvency.balance import BalanceSheet, balance_sheet
+from longevity.solvency.balance_inputs import Assets, BalanceSettings
+from longevity.solvency.hedge import Hedge
 from longevity.solvency.interest import shocked_curves
+from longevity.solvency.longevity import CapitalSettings, LongevityCapital, longevity_capital
 from longevity.solvency.regimes import Regime, default_regime, get_regime
+from longevity.solvency.sensitivity import sensitivities
 
-__all__ = ["Regime", "default_regime", "get_regime", "shocked_curves"]
+__all__ = [
+    "Assets",
+    "BalanceSettings",
+    "BalanceSheet",
+    "CapitalSettings",
+    "Hedge",
+    "LongevityCapital",
+    "Regime",
+    "balance_sheet",
+    "default_regime",
+    "get_regime",
+    "longevity_capital",
+    "sensitivities",
+    "shocked_curves",
+]

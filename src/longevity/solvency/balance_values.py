@@ -1,0 +1,126 @@
+"""The value of the liabilities and the hedges on any curve or model, with the contracts held as struck."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.curves import Curve
+from longevity.instruments.instrument import Basis
+from longevity.liabilities.book import Book
+from longevity.liabilities.portfolio import Portfolio
+from longevity.models.model import MortalityModel
+from longevity.pricing.pricer import Price
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.solvency.balance_inputs import BalanceSettings
+from longevity.solvency.hedge import Hedge
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Today's value of each calendar year's payments; `floating` and `coupons` are by hedge."""
+
+    benefits: FloatArray
+    expenses: FloatArray
+    floating: Mapping[str, FloatArray]
+    coupons: Mapping[str, FloatArray]
+
+    @property
+    def best_estimate(self) -> float:
+        """The benefits and the expenses together."""
+        return float(self.benefits.sum() + self.expenses.sum())
+
+    def net(self, hedge: Hedge) -> FloatArray:
+        """Return what a hedge brings in less what it costs, by year."""
+        return self.floating[hedge.name] - self.coupons[hedge.name]
+
+
+@dataclass(frozen=True, eq=False)
+class Valuer:
+    """A book and its hedges, whose `prices` were found on `curve`."""
+
+    portfolio: Portfolio
+    scenarios: Scenarios
+    curve: Curve
+    hedges: tuple[Hedge, ...]
+    prices: Mapping[str, Price]
+    settings: BalanceSettings
+    _memo: dict[object, Values] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def common(self) -> Scenarios:
+        """The paths that every revaluation shares; chance deaths move no mean, so they are left out."""
+        return replace(self.scenarios.limited(self.settings.revaluation_paths), sampling_risk=False)
+
+    @cached_property
+    def expense_book(self) -> Portfolio | None:
+        """The expenses as annuities that start now, on the same lives and payment dates as the benefits."""
+        if not (cost := self.settings.expense_per_member):
+            return None
+        members = self.portfolio.members.assign(
+            annual_amount=cost,
+            partner_amount=cost * (self.portfolio.column("partner_amount") > 0),
+            start_age=0.0,
+            indexation=self.settings.expense_inflation,
+        )
+        return replace(self.portfolio, members=members)
+
+    def coupon(self, hedge: Hedge) -> float:
+        """Return the yearly coupon: the agreed one, or else the price's."""
+        agreed = hedge.instrument.coupon
+        return self.prices[hedge.name].coupon.value if agreed is None else agreed
+
+    def values(self, curve: Curve, model: MortalityModel | None = None) -> Values:
+        """Return the values on a curve, and under another model if one is given."""
+        key = (curve.monthly_discounts.tobytes(), model)
+        if key not in self._memo:
+            paths = replace(self.common, model=model) if model else self.common
+            struck = Book(self.portfolio, self.common, curve)
+            benefits = (Book(self.portfolio, paths, curve) if model else struck).expected
+            expenses = Book(self.expense_book, paths, curve).expected if self.expense_book else 0 * benefits
+            basis, floating, coupons = Basis(self.common, curve, struck), {}, {}
+            for hedge in self.hedges:
+                payments = self._payments(hedge, basis, paths) + self._sampling_gaps[hedge.name]
+                discounts = basis.discount(len(payments))
+                floating[hedge.name], coupons[hedge.name] = (
+                    payments * discounts,
+                    self.coupon(hedge) * discounts,
+                )
+            self._memo[key] = Values(benefits, expenses, floating, coupons)
+        return self._memo[key]
+
+    @cached_property
+    def _sampling_gaps(self) -> dict[str, FloatArray | float]:
+        """What all the paths add to each year's mean payment on the common ones, so values meet prices."""
+        basis = Basis(self.common, self.curve, Book(self.portfolio, self.common, self.curve))
+        return {
+            hedge.name: self.prices[hedge.name].yearly["expected_payment"]
+            - self._payments(hedge, basis, self.common)
+            if hedge.valuation == "simulated"
+            else 0.0
+            for hedge in self.hedges
+        }
+
+    def _payments(self, hedge: Hedge, basis: Basis, paths: Scenarios) -> FloatArray:
+        read = partial(hedge.instrument.payments, basis=basis)
+        if hedge.valuation == "best-estimate":
+            return read(paths.central())[:, 0]
+        return paths.collect(read, "Revaluing hedges") @ paths.sample.weights
+
+    def by_year(self, present_values: FloatArray, curve: Curve) -> FloatArray:
+        """Turn today's values of amounts at the valuation date and at each year end into a projection.
+
+        The result is for 0, 1, 2, ... years after valuation, in the money of those years.
+        """
+        years = len(self.values(self.curve).benefits)
+        amounts = np.append(present_values, np.zeros(years))[:years]
+        times = self.scenarios.timeline.times(years - 1)
+        return np.asarray(np.interp(np.arange(years), times, amounts / curve.discount(times), right=0))
+
+    def run_off(self, yearly_values: FloatArray, curve: Curve) -> FloatArray:
+        """Return the value, 0, 1, 2, ... years after valuation, of the payments that are then left."""
+        return self.by_year(np.cumsum(yearly_values[::-1])[::-1], curve)
