@@ -12,6 +12,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,8 @@ from longevity.io.grid import Cells, object_array
 from longevity.io.words import cell_text, sex_of, shown, words
 
 _BLANKS = {"", ".", "..", "...", ":", "-", "--", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "nat"}
-_BLANKS |= {"null", "none", "nvt", "n.v.t.", "<na>"}
+_BLANKS |= {"null", "none", "nvt", "n.v.t.", "<na>", "NaN", "NaT"}
+_BLANKS |= {spell(blank) for blank in _BLANKS for spell in (str.upper, str.title)}
 _FLAGS = dict.fromkeys(["1", "1 0", "true", "yes", "y", "ja", "j", "oui", "waar", "wahr", "vrai"], True)
 _FLAGS |= dict.fromkeys(
     ["0", "0 0", "false", "no", "n", "nee", "nein", "non", "onwaar", "falsch", "faux"], False
@@ -76,7 +78,8 @@ class Column:
     @cached_property
     def empty(self) -> BoolArray:
         """Where a cell is blank, or holds a mark for no value such as ".", ":" or "N/A"."""
-        return self.each(lambda cell: isinstance(cell, str) and cell.lower() in _BLANKS).astype(bool)
+        codes, distinct = self._distinct
+        return np.fromiter(map(_BLANKS.__contains__, distinct), dtype=bool, count=len(distinct))[codes]
 
     def refuse(self, rows: BoolArray, cause: str) -> None:
         """Record a fault for each marked row; `cause` ends with the remedy, and "{}" in it is the cell."""
@@ -99,9 +102,11 @@ class Column:
 
     def texts(self, *, optional: bool = False) -> Cells:
         """Return the cells as text, leading zeros kept; None where empty."""
-        texts = self.each(lambda cell: cell_text(cell) or None)
+        blank = self.cells == ""
         if not optional:
-            self.refuse(self.cells == "", "there is no value. Fill it in, or remove the row.")
+            self.refuse(blank, "there is no value. Fill it in, or remove the row.")
+        texts = self.cells.copy() if self.delimiter else self.each(cell_text)
+        texts[blank] = None
         return texts
 
     def sexes(self, *, optional: bool = False, total: bool = False) -> Cells:
@@ -165,7 +170,7 @@ class Column:
     def _numbers(self, optional: bool, grouped: bool) -> tuple[FloatArray, FloatArray]:
         """Return each cell's number as written, and what its sign (% or ‰) divides it by."""
         codes, distinct = self._distinct
-        is_text = np.array([isinstance(cell, str) for cell in distinct], dtype=bool)
+        is_text = np.fromiter(map(isinstance, distinct, repeat(str)), dtype=bool, count=len(distinct))
         values, divisors = np.full(len(distinct), np.nan), np.ones(len(distinct))
         values[~is_text] = [
             c if isinstance(c, float) and abs(c) < np.inf else np.nan for c in distinct[~is_text]
@@ -187,8 +192,7 @@ class Column:
         return values[codes], divisors[codes]
 
     def _require_one_currency(self, joined: str) -> None:
-        signs = {sign.upper(): sign for sign in set(numerals.CURRENCY.findall(joined))}
-        currencies = {numerals.CURRENCIES.get(name, name): sign for name, sign in sorted(signs.items())}
+        currencies = {name: sign for sign, name in numerals.CURRENCIES.items() if sign in joined}
         if len(currencies) > 1:
             rarest = min(currencies.values(), key=joined.count)
             rows = self.each(lambda cell: rarest in str(cell)).astype(bool)
@@ -198,14 +202,14 @@ class Column:
         if "," not in lines and ("." not in lines or not grouped):
             return "."
         if proved := numerals.marks_shown(lines):
-            return max(proved, key=proved.__getitem__)
+            return proved[0]
         if not (doubtful := numerals.doubtful(lines)):
             return "."
         if not grouped:
             return doubtful[0][-4]
         nearby = numerals.marks_shown(numerals.plain_lines(_SIGN.sub("", text) for text in self.neighbours))
         if len(nearby) == 1:
-            return next(iter(nearby))
+            return nearby[0]
         rows = self.each(lambda cell: bool(numerals.doubtful(numerals.plain_lines([str(cell)])))).astype(bool)
         # A comma-separated file has decimal points, but 12.500 is too like an amount to take on trust.
         if self.delimiter == "," and not any(text[-4] == "." and text[-1] == "0" for text in doubtful):

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Iterator
-from itertools import islice, zip_longest
+from itertools import chain, islice
 
 import numpy as np
 
+from longevity.arrays import IntArray
 from longevity.errors import InputError
 from longevity.io import limits
-from longevity.io.grid import Cells, Grid, object_array, tidy_column
+from longevity.io.grid import Cells, Grid, object_array, tidy_texts
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 300
-_BLOCK_ROWS = 5_000
-_LONGEST_LINE = 1_000_000
+_BLOCK_ROWS = 500
+_KNOWN_TEXTS = 20_000
+_PIECE = 20_000
 _ONE_VALUE = re.compile(r"[^\t;|,]+|[^\t;|,]*\d(,\d+|(,\d{3})+)(\.\d+)?[^\t;|,]{0,5}")
 _ALIGNED_NUMBERS = re.compile(r" *([^\W\d]+ +)?\d[\d.+-]*( +[^\s;|,]+)* +[\d.][\d.eE+-]* *")
 
@@ -29,74 +32,86 @@ def text_grid(text: str, source: str, name: str, delimiter: str | None = None) -
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or _find_delimiter(list(islice(_lines(text, source), _SAMPLE_LINES)))
-    rows = _rows(text, source, delimiter)
-    blocks: list[list[Cells]] = []
-    lines: list[int] = []
-    widths: list[int] = []
-    width = 1
-    while block := list(islice(rows, _BLOCK_ROWS)):
-        lines += (line for line, _ in block)
-        widths += (len(row) for _, row in block)
-        width = max(width, *widths[-len(block) :])
-        limits.require_shape(source, len(lines), width)
-        columns = zip_longest(*(row or [""] for _, row in block), fillvalue="")
-        blocks.append([tidy_column(object_array(column)) for column in columns])
-    cells = np.full((len(lines), width), "", dtype=object, order="F")
+    blocks: list[Cells] = []
+    known: dict[str, str] = {}
+    lines, widths = [], []
+    height, width = 0, 1
+    for starts, rows in _blocks(text, source, delimiter):
+        lengths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
+        height, width = height + len(rows), max(width, int(lengths.max()))
+        limits.require_shape(source, height, width)
+        block = np.full((len(rows), width), "", dtype=object)
+        texts = tidy_texts(list(chain.from_iterable(rows)))
+        # Equal cells share one object, which keeps a large file small.
+        known = known if len(known) < _KNOWN_TEXTS else {}
+        block[np.arange(width) < lengths[:, None]] = object_array(list(map(known.setdefault, texts, texts)))
+        blocks.append(block)
+        lines.append(starts)
+        widths.append(lengths)
+    cells = np.full((height, width), "", dtype=object, order="F")
     while blocks:
-        start = (len(blocks) - 1) * _BLOCK_ROWS
-        for position, column in enumerate(blocks.pop()):
-            cells[start : start + len(column), position] = column
+        block = blocks.pop()
+        cells[height - len(block) : height, : block.shape[1]] = block
+        height -= len(block)
     return Grid(
         source=source,
         name=name,
         cells=cells,
-        lines=np.array(lines, dtype=np.int64),
+        lines=np.concatenate(lines),
         delimiter=delimiter,
-        widths=np.array(widths, dtype=np.int64),
+        widths=np.concatenate(widths),
     )
 
 
 def _lines(text: str, source: str) -> Iterator[str]:
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        if end - start > _LONGEST_LINE:
-            limits.require_within(source, end - start, _LONGEST_LINE, "characters on one line")
-        yield text[start:end]
-        start = end
+    """Return the lines of a text, copying only a piece of it at a time."""
+
+    def pieces() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + _PIECE) + 1 or len(text)
+            limits.require_within(
+                source, end - start - _PIECE, limits.MAX_LINE_LENGTH, "characters on a line"
+            )
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(pieces())
 
 
-def _rows(text: str, source: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row with the line that it starts on."""
+def _blocks(text: str, source: str, delimiter: str) -> Iterator[tuple[IntArray, list[list[str]]]]:
+    """Yield rows a few at a time, with the line that each starts on."""
+    lines = _lines(text, source)
     if delimiter == " ":
-        for number, line in enumerate(_lines(text, source), 1):
-            yield number, [cell.strip('"') for cell in line.split()]
-        return
-    reader = csv.reader(_lines(text, source), delimiter=delimiter, skipinitialspace=True)
-    number = 1
-    try:
-        for row in reader:
-            if reader.line_num > number or (row and row[-1].endswith("\n")):
-                _require_closed_quotes(row, delimiter)
-            if len(row) > limits.MAX_COLUMNS:
-                limits.require_shape(source, 1, len(row))
-            yield number, row
-            number = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f'{source}, line {number}: a quotation mark (") is not closed, or a cell is far too long, so '
-            "that it takes in the rows below. Close or remove the mark."
-        ) from None
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    first = 1
+    while True:
+        rows: list[list[str]] = []
+        unclosed = False
+        try:
+            rows.extend(islice(reader, _BLOCK_ROWS))
+        except csv.Error:
+            unclosed = True
+        spans = np.ones(len(rows), dtype=np.int64)
+        if unclosed or reader.line_num - first + 1 > len(rows):
+            spans += ["".join(row).count("\n") for row in rows] or 0
+        starts = first + np.append(0, spans.cumsum())
+        wrong = [row for row in np.flatnonzero(spans > 1) if _swallows_rows(rows[row], delimiter)]
+        if wrong or unclosed:
+            raise InputError(
+                f'{source}, line {starts[wrong[0] if wrong else -1]}: a quotation mark (") is not closed, so '
+                "its cell takes in the rows below, or a cell is far too long. Close or remove the mark."
+            )
+        if not rows:
+            return
+        yield starts[:-1], rows
+        first = reader.line_num + 1
 
 
-def _require_closed_quotes(row: list[str], delimiter: str) -> None:
-    """Refuse a cell of several lines that holds what looks like a whole row."""
-    for position, cell in enumerate(row):
-        first, *later = cell.split("\n")
-        if later and first.count(delimiter) + position and cell.count(delimiter) >= max(len(row) - 1, 2):
-            raise csv.Error
-        if any(line.count(delimiter) >= max(len(row) - 1, 1) for line in later):
-            raise csv.Error
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Return whether a cell of several lines holds what looks like a row of its own."""
+    return any("\n" in cell and cell.count(delimiter) >= max(len(row) - 1, 1) for cell in row)
 
 
 def _find_delimiter(sample: list[str]) -> str:

@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,6 +53,15 @@ def tidy(cell: Any) -> object:
     if isinstance(cell, dt.datetime):
         return cell.date()
     return cell if isinstance(cell, dt.date) else str(cell)
+
+
+def tidy_texts(texts: list[str]) -> list[str]:
+    """Return `tidy` of each text, at little cost where none needs it."""
+    joined = "".join(texts)
+    if '="' in joined:
+        return [str(tidy(text)) for text in texts]
+    padded = any(character in joined for character in _PADDING)
+    return list(map(str.strip, texts, repeat(_PADDING))) if padded else texts
 
 
 def object_array(values: Sequence[object]) -> Cells:

@@ -18,6 +18,7 @@ MAX_ARCHIVE_ENTRIES = 2_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 60_000_000
+MAX_LINE_LENGTH = 100_000
 MAX_TITLE_ROWS = 100
 """How far down a sheet its header may stand."""
 

@@ -12,15 +12,16 @@ import numpy as np
 
 from longevity.arrays import FloatArray
 
-CURRENCIES = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "EURO": "EUR"}
-CURRENCY = re.compile(r"[€£$¥]|EURO?|GBP|USD|CHF|[Ee]uro?")
+CURRENCIES = dict.fromkeys(["€", "EURO", "EUR", "Euro", "euro", "Eur", "eur"], "EUR")
+CURRENCIES |= {"£": "GBP", "GBP": "GBP", "$": "USD", "USD": "USD", "CHF": "CHF", "¥": "JPY"}
 SIGNS = {"%": 100, "‰": 1000, "bp": 10_000, "bps": 10_000}
 
+_CURRENCY = "|".join(map(re.escape, CURRENCIES))
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 _SPACES = str.maketrans("\xa0\u2009\u202f\u2019\u2212\u2013", "   '--")
 _CLEANING = (
-    ("€£$¥EGUCe", rf"(?m)^([-+(]?) *(?:{CURRENCY.pattern}) *(?=[-+(\d.,])", r"\1"),
-    ("€£$¥EGUCe", rf"(?m)(?<=[\d.,)-]) ?(?:{CURRENCY.pattern})(?=\)?$)", ""),
+    ("€£$¥EGUCe", rf"(?m)^([-+(]?) *(?:{_CURRENCY}) *(?=[-+(\d.,])", r"\1"),
+    ("€£$¥EGUCe", rf"(?m)(?<=[\d.,)-]) ?(?:{_CURRENCY})(?=\)?$)", ""),
     ("-", r"(?m)(?<=\d)[.,]--?$", ""),  # Dutch and Swiss prices: 1.250,-
     ("-", r"(?m)^(\d[\d.,' ]*)-$", r"-\1"),
     ("(", r"(?m)^\((\d[\d.,' ]*)\)$", r"-\1"),
@@ -52,14 +53,15 @@ def _number(decimal: str) -> str:
     )
 
 
-def marks_shown(lines: str) -> dict[str, int]:
-    """Return, for each decimal mark that is proved, how many lines are numbers with it and not the other."""
-    counts = {}
+def marks_shown(lines: str) -> list[str]:
+    """Return the decimal marks with which some line is a number, and not with the other; commonest first."""
+    patterns = {}
     for mark, other in (".,", ",."):
-        if mark in lines or other in lines:
-            pattern = rf"(?m)^(?=[-+\d]*[.,])(?!{_number(other)}$)(?={_number(mark)}$)"
-            counts[mark] = len(re.findall(pattern, lines))
-    return {mark: count for mark, count in counts.items() if count}
+        # Without the mark itself, only a number such as 1,234,567 can prove it.
+        if mark in lines or re.search(rf"[{other}]\d{{3}}[{other}]", lines):
+            patterns[mark] = re.compile(rf"(?m)^(?=[-+\d]*[.,])(?!{_number(other)}$)(?={_number(mark)}$)")
+    proved = [mark for mark, pattern in patterns.items() if pattern.search(lines)]
+    return sorted(proved, key=lambda mark: -len(patterns[mark].findall(lines))) if len(proved) > 1 else proved
 
 
 def doubtful(lines: str) -> list[str]:
@@ -69,7 +71,7 @@ def doubtful(lines: str) -> list[str]:
 
 def to_floats(lines: str, decimal: str) -> FloatArray:
     """Return the number on each line, or NaN where there is none."""
-    lines = re.sub(rf"(?m)^(?!{_number(decimal)}$).*$", "nan", lines)
+    lines = re.sub(rf"\n(?!{_number(decimal)}(?:\n|\Z)).*", "\nnan", f"\n{lines}")[1:]
     lines = lines.replace(",", "") if decimal == "." else lines.replace(".", "").replace(",", ".")
     values = np.fromiter(map(float, lines.split("\n")), dtype=np.float64)
     return np.where(np.isfinite(values), values, np.nan)

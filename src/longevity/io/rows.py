@@ -32,9 +32,9 @@ def data_rows(
     header = grid.cells[header_row]
     firsts = grid.cells[rows, filled[rows].argmax(axis=1)]
     header_start = header[filled[header_row].argmax()]
-    unusual = [
-        cell == header_start or (isinstance(cell, str) and bool(_UNUSUAL.match(cell))) for cell in firsts
-    ]
+    unusual = firsts == header_start
+    wordy = np.flatnonzero(~np.strings.isdigit(firsts.astype("U1")))
+    unusual[wordy] |= np.fromiter(map(_UNUSUAL.match, map(str, firsts[wordy])), dtype=bool, count=len(wordy))
 
     def texts(row: int) -> list[str]:
         return [cell_text(cell) for cell in grid.cells[row, filled[row]]]
@@ -54,7 +54,7 @@ def data_rows(
         )
 
     quiet, noted = [], []
-    for row in rows[np.array(unusual, dtype=bool)]:
+    for row in rows[unusual]:
         first = texts(row)[0]
         if (grid.cells[row] == header).all() or all(_RULE.fullmatch(text) for text in texts(row)):
             quiet.append(row)
