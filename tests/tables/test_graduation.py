@@ -151,3 +151,14 @@ def test_falling_mortality_is_never_passed_off_as_a_law():
 def test_bad_settings_are_named(settings, message):
     with pytest.raises(InputError, match=message):
         graduate(LAW.table(), **settings)
+
+
+def test_a_range_that_starts_at_birth_is_flagged():
+    crude = LifeTable(q=np.r_[0.01, LAW.table().q[1:90]])
+    with pytest.warns(LongevityWarning, match="infant mortality"):
+        graduate(crude)
+
+
+def test_a_constant_term_that_dwarfs_the_rise_is_still_found():
+    law = Makeham(s=0.995, g=0.99999, c=1.12)
+    assert graduate(law.table(), ages=(5, 50)).parameters == pytest.approx(law.parameters, rel=1e-8)

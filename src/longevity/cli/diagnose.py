@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from longevity.cli.console import JsonOption, SexOption, parse_range, print_json, print_table, print_warnings
+from longevity.cli.fit import _options, _read
 from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
 from longevity.errors import InputError, collect_warnings
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
     from longevity.diagnostics.diagnosis import Diagnosis
     from longevity.io.dialect import ReadingSettings
     from longevity.results import Result
-
-_OWN_OPTIONS = {"group": ("li-lee",), "hunt_villegas": ("rh", "elcc"), "break_year": ("lc-breakpoint",)}
 
 
 @with_reading_options()
@@ -34,7 +33,7 @@ def diagnose(
     clip: Annotated[int, Option(help="Give the first and last N cohorts no weight.")] = 0,
     group: Annotated[Path | None, Option(help="For li-lee: the group's deaths and exposures.")] = None,
     hunt_villegas: Annotated[bool, Option("--hunt-villegas", help="For rh and elcc.")] = False,
-    break_year: Annotated[int | None, Option(help="For lc-breakpoint.")] = None,
+    settings: Annotated[list[str] | None, Option("--set", help="NAME=VALUE, as for the fit command.")] = None,
     holdout: Annotated[int | None, Option(help="Years to backtest. Default: a quarter, at most 10.")] = None,
     window: Annotated[str, Option(help="The backtest's window: fixed, rolling or expanding.")] = "fixed",
     test_ages: Annotated[str | None, Option(help="Ages to test for cointegration, as in 40,60,75.")] = None,
@@ -45,31 +44,28 @@ def diagnose(
 ) -> None:
     """Compare models on deaths and exposures: residuals, AIC and BIC, backtests and cointegration."""
     from longevity import diagnostics
-    from longevity.io.experience import read_experience, read_experiences
     from longevity.io.writing import write_all_atomically
 
     span, period = parse_range("--ages", ages), parse_range("--years", years)
     if test_ages and not all(age.strip().isdecimal() for age in test_ages.split(",")):
         raise InputError(f"--test-ages is {test_ages!r}. Give whole ages between commas, as in 40,60,75.")
+    options = _options([*(settings or []), *(["hunt_villegas=true"] if hunt_villegas else [])])
+    if flagged := sorted({"holdout", "window", "test_ages", "seed", "models"} & set(options)):
+        raise InputError(f"{flagged[0]} has a flag of its own. Use that instead of --set.")
     with collect_warnings() as warnings:
-        if sex:
-            data = [read_experience(file, exposures, sex=sex, ages=span, years=period, **reading)]
-        else:
-            held = read_experiences(file, exposures, ages=span, years=period, **reading)
-            data = [experience for name, experience in held.items() if name != "total" or len(held) == 1]
-        own = {
-            "group": group and read_experiences(group),
-            "hunt_villegas": hunt_villegas,
-            "break_year": break_year,
-        }
+        data = _read(file, exposures, sex, {"ages": span, "years": period, **reading})
+        if group:
+            options["group"] = _read(group, None, sex, {"ages": span, **reading})
         result = diagnostics.diagnose(
-            _models(model or ["lc"], clip, own),
+            [name.strip() for text in model or ["lc"] for name in text.split(",")],
             data,
             years=period,
             holdout=holdout,
             window=window,
             test_ages=[int(age) for age in test_ages.split(",")] if test_ages else None,
             seed=seed,
+            clip=clip,
+            **options,
         )
         files = _files(result, seed) if out else {}
     if out:
@@ -83,23 +79,6 @@ def diagnose(
     if out:
         print_table(f"Written to {out}", ("",), ((name,) for name in files))
     print_warnings(warnings)
-
-
-def _models(given: list[str], clip: int, own: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Return each model's options: the shared ones, and those of `own` that are set and belong to it."""
-    from longevity.models.fitting.catalogue import ALIASES
-
-    names = (name.strip().lower() for text in given for name in text.split(","))
-    models: dict[str, dict[str, Any]] = {ALIASES.get(name, name): {"clip": clip} for name in names}
-    for option in filter(own.get, own):
-        if not (takers := [name for name in _OWN_OPTIONS[option] if name in models]):
-            wanted = " or ".join(_OWN_OPTIONS[option])
-            raise InputError(
-                f"--{option.replace('_', '-')} is for {wanted}. Add that model, or leave it out."
-            )
-        for name in takers:
-            models[name][option] = own[option]
-    return models
 
 
 def _files(result: Diagnosis, seed: int) -> dict[str, str | bytes]:

@@ -96,7 +96,7 @@ def _show(fit: Graduation, judgement: Judgement) -> None:
     rows = {
         "Sum of squares on q": f"{judgement.sum_of_squares_q:.6g}",
         "Sum of squares on l, from a million": f"{judgement.sum_of_squares_l:.6g}",
-        "Crude above, below": f"{judgement.positive}, {judgement.negative} (p = {judgement.signs_p_value:.3f})",
+        "Signs": f"{judgement.positive} +, {judgement.negative} - (p = {judgement.signs_p_value:.3f})",
         "Runs of one sign": f"{judgement.runs} (p = {judgement.runs_p_value:.3f})",
         "Imprudent for annuities at ages": ranges_text(judgement.imprudent_for_annuities),
         "Imprudent for death cover at ages": ranges_text(judgement.imprudent_for_death_cover),

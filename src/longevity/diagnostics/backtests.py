@@ -55,8 +55,8 @@ class Backtest(Result):
         side = "fewer" if ratio < 1 else "more"
         narrow = 1 - coverage > 2 * (1 - self.confidence)
         return (
-            f"There were {abs(ratio - 1):.1%} {side} deaths than forecast. The {self.confidence:.0%} intervals "
-            f"held {coverage:.0%} of the observed rates"
+            f"There were {abs(ratio - 1):.1%} {side} deaths than forecast. The {self.confidence:.0%} "
+            f"intervals held {coverage:.0%} of the observed rates"
             + (", so they were too narrow in this period." if narrow else ".")
         )
 

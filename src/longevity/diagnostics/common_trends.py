@@ -26,7 +26,7 @@ class Cointegration(Result):
     """Unit-root tests for each age, and an Engle-Granger test for each ordered pair of ages.
 
     A statistic below its critical value rejects a unit root. In `unit_roots`, `order` is the order of
-    integration by Phillips-Perron, where 2 stands for two or more. In `pairs`, `age` is regressed on `on_age`.
+    integration by Phillips-Perron, with 2 for two or more. In `pairs`, `age` is regressed on `on_age`.
     """
 
     name: str
@@ -60,8 +60,8 @@ class Cointegration(Result):
                 "on short series. Try fewer ages, a breakpoint, or a model with more indices."
             )
         return (
-            f"At the {self.significance:.0%} level, {both} of {len(directions)} pairs of ages are cointegrated "
-            f"in both directions, and {one} in one only. {meaning}{aside}"
+            f"At the {self.significance:.0%} level, {both} of {len(directions)} pairs of ages are "
+            f"cointegrated in both directions, and {one} in one only. {meaning}{aside}"
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -80,8 +80,8 @@ def cointegration(
 ) -> Cointegration:
     """Test the log death rates of single `ages`, by default five spread over the data.
 
-    `lags` is Phillips-Perron's; ADF and Engle-Granger choose theirs by AIC, and Engle-Granger raises them until
-    Ljung-Box finds no autocorrelation. `trend` is "constant" or "linear", in the regressions on levels.
+    `lags` is Phillips-Perron's; ADF and Engle-Granger choose theirs by AIC, and Engle-Granger raises them
+    until Ljung-Box finds no autocorrelation. `trend` is "constant" or "linear", in the regressions on levels.
     Critical values are for the sample's size, and Engle-Granger has its own, which are stricter.
     """
     require_choice("trend", trend, ("constant", "linear"))
@@ -95,9 +95,7 @@ def cointegration(
     roots = {age: _unit_roots(values, terms, lags, level) for age, values in series.items()}
     pairs = {(a, b): _engle_granger(series[a], series[b], terms, level) for a, b in permutations(series, 2)}
     if coloured := [f"{a} on {b}" for (a, b), test in pairs.items() if not test["white_noise"]]:
-        warn(
-            f"{data.name}: no lag removes the autocorrelation for age {', '.join(coloured)}; trust those less."
-        )
+        warn(f"{data.name}: autocorrelation remains for age {', '.join(coloured)}; trust those tests less.")
     return Cointegration(
         name=", ".join(filter(None, (data.name, data.sex))),
         years=(int(logs.index[0]), int(logs.index[-1])),
@@ -119,7 +117,7 @@ def _log_rates(
         logs = pd.DataFrame(np.log(rates[:, columns]).T, index=data.years[columns], columns=data.ages)
     if isinstance(data, Experience) and data.open_last_age:
         logs = logs.iloc[:, :-1]
-    whole = logs.columns[np.isfinite(logs).all()]
+    whole = logs.columns[np.isfinite(logs.to_numpy()).all(axis=0)]
     if ages is None:
         middles = (np.arange(_DEFAULT_AGES) + 0.5) / _DEFAULT_AGES * len(whole)
         ages = whole[middles.astype(np.int64)].tolist() if len(whole) else []
@@ -144,7 +142,8 @@ def _most_lags(years: int) -> int:
 def _unit_roots(values: FloatArray, terms: str, lags: int, level: int) -> dict[str, float]:
     from arch.unitroot import ADF, PhillipsPerron
 
-    row, rejected = {}, []
+    row: dict[str, float] = {}
+    rejected = []
     for label, series, trend in (("level", values, terms), ("difference", np.diff(values), "c")):
         test = PhillipsPerron(series, lags=lags, trend=trend)  # type: ignore[arg-type]
         augmented = ADF(series, trend=trend, max_lags=_most_lags(len(series)), method="aic")  # type: ignore[arg-type]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,7 @@ from longevity.diagnostics.fit_residuals import Residuals, part_label, residuals
 from longevity.diagnostics.ranking import ModelComparison, compare_models
 from longevity.errors import ConvergenceError, InputError, require_choice, warn
 from longevity.models.fitting import Fit, fit_model
+from longevity.models.fitting.catalogue import ALIASES, MODELS
 from longevity.models.fitting.declaration import Data
 from longevity.results import Result
 
@@ -36,7 +38,7 @@ class Diagnosis(Result):
 
 
 def diagnose(
-    models: Mapping[str, Mapping[str, Any]],
+    models: Sequence[str],
     data: Data,
     *,
     ages: tuple[int, int] | None = None,
@@ -45,17 +47,17 @@ def diagnose(
     window: str = "fixed",
     test_ages: list[int] | None = None,
     seed: int = 1,
+    **options: Any,
 ) -> Diagnosis:
-    """Fit each named model with its options, rank and backtest them, and test the data for cointegration.
+    """Fit each named model, rank and backtest them, and test the data for cointegration.
 
     The backtests hold out the last `holdout` years: by default a quarter of them, at most ten, and with 0
     none. `test_ages` are those of the cointegration tests. A test that cannot run on its default settings
-    is skipped with a warning.
+    is skipped with a warning. `options` are those of `fit_model`; a model's own go to that model alone.
     """
     require_choice("window", window, WINDOWS)
-    fits = {
-        name: fit_model(name, data, ages=ages, years=years, **options) for name, options in models.items()
-    }
+    chosen = _options_by_model(models, options)
+    fits = {name: fit_model(name, data, ages=ages, years=years, **own) for name, own in chosen.items()}
     comparison = compare_models(fits)
     ranked = [str(name) for name in comparison.ranking.index]
     best = fits[comparison.best]
@@ -65,7 +67,7 @@ def diagnose(
         raise InputError(f"The holdout is {holdout} years. Give a number from 0 to {last - first - 2}.")
     backtests, trends = {}, {}
     for name in ranked if held_out else ():
-        settings = {"window": window, "last_year": last, "seed": seed, "ages": ages, **models[name]}
+        settings = {"window": window, "last_year": last, "seed": seed, "ages": ages, **chosen[name]}
         try:
             backtests[name] = backtest(name, data, (first, last - held_out), **settings)
         except (InputError, ConvergenceError) as error:
@@ -84,3 +86,17 @@ def diagnose(
         backtests=backtests,
         cointegration=trends,
     )
+
+
+def _options_by_model(models: Sequence[str], options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    chosen: dict[str, dict[str, Any]] = {ALIASES.get(name.lower(), name.lower()): {} for name in models}
+    for name in chosen:
+        require_choice("model", name, MODELS)
+    for option, value in options.items():
+        owners = [name for name, declare in MODELS.items() if option in inspect.signature(declare).parameters]
+        owners = ["li-lee"] if option == "group" else owners
+        if owners and not set(owners) & set(chosen):
+            raise InputError(f"{option} is for {' or '.join(owners)}. Add that model, or leave it out.")
+        for name in set(owners or chosen) & set(chosen):
+            chosen[name][option] = value
+    return chosen

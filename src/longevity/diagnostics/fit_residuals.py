@@ -37,10 +37,10 @@ class Residuals(Result):
             f"Deaths vary {self.dispersion:.1f} times as much as chance explains, so Poisson standard errors "
             "and tests overstate the evidence."
             if self.dispersion > _NOTABLE_DISPERSION
-            else f"The residuals are no larger than chance would roughly give (dispersion {self.dispersion:.2f})."
+            else f"Chance roughly explains the residuals (dispersion {self.dispersion:.2f})."
         )
         if self.cohort_share > _NOTABLE_COHORT_SHARE:
-            return f"{spread} {self.cohort_share:.0%} of their variation follows the cohorts: try a cohort effect."
+            return f"{spread} Cohorts hold {self.cohort_share:.0%} of the misfit: try a cohort effect."
         return f"{spread} No marked cohort pattern is left."
 
     def to_frame(self) -> pd.DataFrame:

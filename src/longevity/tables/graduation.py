@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from longevity.errors import InputError, require_choice
+from longevity.errors import InputError, require_choice, warn
 from longevity.results import Result
 from longevity.tables.closure import CLOSING_AGE
 from longevity.tables.experience import Experience
@@ -20,6 +20,7 @@ from longevity.tables.observations import Observations, observe
 from longevity.tables.whittaker import whittaker
 
 LAWS = ("makeham", "gompertz", "kannisto", "whittaker")
+_INFANT_EXCESS = 3
 METHODS = {"p": "least squares on p", "l": "least squares on l", "poisson": "Poisson likelihood"}
 
 
@@ -97,6 +98,8 @@ def graduate(
     """
     require_choice("law", law, LAWS)
     seen = observe(data, ages)
+    if seen.span[0] == 0 and seen.q[0] > _INFANT_EXCESS * seen.q[1:2].sum():
+        warn(f"{data.name}: infant mortality pulls the whole graduation out of shape. Start at a later age.")
     if law == "whittaker":
         if method or fixed:
             raise InputError("Whittaker-Henderson has no method and no constants. Give smoothing or order.")
@@ -166,6 +169,8 @@ def _smoothed(
         stages.append(
             f"above {high}: Kannisto's line through ages {max(high - KANNISTO_AGES + 1, low)}-{high}"
         )
+    else:
+        stages.append(f"above {high}: the last q repeats")
     return Graduation(
         kind="whittaker",
         parameters={

@@ -181,5 +181,5 @@ def _estimate(
 def _no_fit(seen: Observations) -> ConvergenceError:
     return ConvergenceError(
         f"{seen.name}: no law with mortality that rises with age fits ages {seen.span[0]}-{seen.span[1]}. "
-        "Choose a wider range of adult ages, hold a constant fixed, or use whittaker."
+        "Choose a wide range of adult ages only, hold a constant fixed, or use whittaker."
     )

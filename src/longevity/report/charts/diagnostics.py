@@ -80,8 +80,9 @@ def _comparison(comparison: ModelComparison) -> Figure:
     rows = np.arange(len(ranking))
     for index, criterion in enumerate(("bic", "aic")):
         excess = ranking[criterion] - ranking[criterion].min()
-        look = {"color": COLOURS[index], "hatch": HATCHES[index], "label": criterion.upper()}
-        panel.bar_label(panel.barh(rows + 0.4 * index - 0.2, excess, 0.38, **look), fmt="{:,.0f}", padding=3)
+        bars = panel.barh(rows + 0.4 * index - 0.2, excess, 0.38, color=COLOURS[index], hatch=HATCHES[index])
+        bars.set_label(criterion.upper())
+        panel.bar_label(bars, fmt="{:,.0f}", padding=3)
     panel.set_yticks(rows, [literal(name) for name in ranking.index])
     panel.invert_yaxis()
     panel.margins(x=0.12)
