@@ -1,1 +1,122 @@
-"""Price longevity derivatives and measure Solvency II risk."""
+"""Price longevity derivatives and measure Solvency II risk.
+
+Each name loads its package when it is first used, so that `import longevity` is quick.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from longevity.curves import flat_curve
+    from longevity.errors import ConvergenceError, InputError, LongevityError, LongevityWarning
+    from longevity.hedging import effectiveness, size_hedges, sweep
+    from longevity.instruments import (
+        Cohort,
+        CorridorSwap,
+        IndemnitySwap,
+        IndexSwap,
+        LiabilityIndexSpread,
+        LongevityBond,
+        QForward,
+        SForward,
+        SurvivorSwap,
+    )
+    from longevity.io import read_curve, read_experience, read_model, read_portfolio, read_table, save_model
+    from longevity.liabilities import best_estimate, value
+    from longevity.models import LeeCarter, ag2014, fit_model, nl_male_2010
+    from longevity.pricing import EquivalentUtility, RiskNeutral, SharpeRatio, WangTransform, calibrate, price
+    from longevity.scenarios import Runner
+    from longevity.solvency import (
+        Assets,
+        CapitalSettings,
+        CostOfCapital,
+        Hedge,
+        balance_sheet,
+        longevity_capital,
+        sensitivities,
+    )
+    from longevity.study import read_study, run_study
+    from longevity.tables import LifeTable
+
+__all__ = [
+    "Assets",
+    "CapitalSettings",
+    "Cohort",
+    "ConvergenceError",
+    "CorridorSwap",
+    "CostOfCapital",
+    "EquivalentUtility",
+    "Hedge",
+    "IndemnitySwap",
+    "IndexSwap",
+    "InputError",
+    "LeeCarter",
+    "LiabilityIndexSpread",
+    "LifeTable",
+    "LongevityBond",
+    "LongevityError",
+    "LongevityWarning",
+    "QForward",
+    "RiskNeutral",
+    "Runner",
+    "SForward",
+    "SharpeRatio",
+    "SurvivorSwap",
+    "WangTransform",
+    "ag2014",
+    "balance_sheet",
+    "best_estimate",
+    "calibrate",
+    "effectiveness",
+    "fit_model",
+    "flat_curve",
+    "longevity_capital",
+    "nl_male_2010",
+    "price",
+    "read_curve",
+    "read_experience",
+    "read_model",
+    "read_portfolio",
+    "read_study",
+    "read_table",
+    "run_study",
+    "save_model",
+    "sensitivities",
+    "size_hedges",
+    "sweep",
+    "value",
+]
+
+_PACKAGES = (
+    "errors",
+    "tables",
+    "curves",
+    "models",
+    "scenarios",
+    "diagnostics",
+    "liabilities",
+    "instruments",
+    "pricing",
+    "solvency",
+    "hedging",
+    "io",
+    "study",
+    "report",
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return importlib.import_module(f"{__name__}.{name}")
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name in __all__:
+        packages = (importlib.import_module(f"{__name__}.{package}") for package in _PACKAGES)
+        return getattr(next(package for package in packages if name in package.__all__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PACKAGES]

@@ -34,9 +34,9 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collect_warnings() -> Iterator[list[str]]:
-    """Gather the distinct `LongevityWarning` messages raised inside the block, in order."""
-    messages: list[str] = []
+def collect_warnings(earlier: list[str] | None = None) -> Iterator[list[str]]:
+    """Gather the distinct `LongevityWarning` messages raised inside the block, after any `earlier` ones."""
+    messages = [] if earlier is None else earlier
     with warnings.catch_warnings():
         warnings.simplefilter("always", LongevityWarning)
         show_others = warnings.showwarning

@@ -11,6 +11,7 @@ from longevity.cli.curve import curve
 from longevity.cli.diagnose import diagnose
 from longevity.cli.fit import fit
 from longevity.cli.graduate import graduate
+from longevity.cli.study_commands import hedge, init, price, run, value
 from longevity.cli.table import table
 from longevity.errors import ConvergenceError, InputError
 
@@ -27,6 +28,11 @@ def _longevity() -> None:
     """Price longevity derivatives and measure Solvency II risk."""
 
 
+app.command()(init)
+app.command()(run)
+app.command()(value)
+app.command()(price)
+app.command()(hedge)
 app.command()(curve)
 app.command()(fit)
 app.command()(diagnose)

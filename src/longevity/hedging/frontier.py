@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from longevity.curves import CurveLike
@@ -104,9 +105,9 @@ def sweep(
     frame = pd.DataFrame(rows)
     cost, released = frame["cost"].to_numpy()[:, None], frame["scr_released"].to_numpy()[:, None]
     beaten = (cost >= cost.T) & (released <= released.T) & ((cost > cost.T) | (released < released.T))
-    frame["efficient"] = ~beaten.any(axis=1)
+    frame["efficient"] = ~np.any(beaten, axis=1)
     if not cost.any():
         warn(
-            f'Hedge {template.name!r} carries no risk loading, so every layer costs nothing. Price it, or use "premium".'
+            f'Hedge {template.name!r} has no risk loading, so no layer costs anything. Price it, or use "premium".'
         )
     return Frontier(template.name, capital.settings.scr_method, cost_basis, frame)

@@ -93,6 +93,12 @@ class Portfolio(Result):
         """The yearly partners' pensions together."""
         return float(self.column("count") @ self.column("partner_amount"))
 
+    @property
+    def sexes(self) -> list[str]:
+        """The sexes among the members and the partners with a pension."""
+        partners = self.members["partner_sex"][self.members["partner_amount"] > 0]
+        return [sex for sex in MEMBER_SEXES if (self.members["sex"] == sex).any() or (partners == sex).any()]
+
     def experience_by_age(self, sex: str) -> FloatArray | None:
         """Return the multipliers on q at ages 0 to 130, or None if that sex has none."""
         if not self.experience or sex not in self.experience:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from longevity.arrays import FloatArray
-from longevity.errors import InputError
+from longevity.errors import InputError, warn
 from longevity.models.dynamics import Dynamics
 from longevity.models.model import MortalityModel
 from longevity.models.surface import Adjustment, Predictor, Surface
@@ -84,7 +84,9 @@ def with_tables(
     applies from `first_year`, by default the first year that both cover.
     """
     starts = [table.first_year or 0 for table in tables.values()] if base_year is None else []
-    first_year = max(first_year or 0, model.last_year + 1, *starts)
+    if first_year is None and max([0, *starts]) > model.last_year + 1:
+        warn(f"The table starts in {max(starts)}, so earlier years keep the rates of model {model.name!r}.")
+    first_year = max([model.last_year + 1, *(starts if first_year is None else [first_year])])
     years = first_year + np.arange(_TABLE_YEARS)
     changes: dict[int, tuple[Adjustment, int, int]] = {}
     for sex, table in tables.items():

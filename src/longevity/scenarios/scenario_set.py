@@ -94,6 +94,10 @@ class Scenarios(Result):
         """The indices of the blocks."""
         return range(-(-self.paths // self.sampler.size))
 
+    def prepare(self) -> None:
+        """Load what sampling needs, so that a timing that starts afterwards holds no start-up."""
+        self.sampler.shocks(0, 1)
+
     def limited(self, paths: int) -> Scenarios:
         """Return at most the first `paths` paths."""
         return replace(self, paths=min(paths, self.paths))

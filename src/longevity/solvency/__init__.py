@@ -2,9 +2,11 @@
 
 from longevity.solvency.balance import BalanceSheet, balance_sheet
 from longevity.solvency.balance_inputs import Assets, BalanceSettings
+from longevity.solvency.cost_of_capital import CostOfCapital
 from longevity.solvency.hedge import Hedge
 from longevity.solvency.interest import shocked_curves
 from longevity.solvency.longevity import CapitalSettings, LongevityCapital, longevity_capital
+from longevity.solvency.longevity_shock import equivalent_shocks
 from longevity.solvency.regimes import Regime, default_regime, get_regime
 from longevity.solvency.sensitivity import sensitivities
 
@@ -13,11 +15,13 @@ __all__ = [
     "BalanceSettings",
     "BalanceSheet",
     "CapitalSettings",
+    "CostOfCapital",
     "Hedge",
     "LongevityCapital",
     "Regime",
     "balance_sheet",
     "default_regime",
+    "equivalent_shocks",
     "get_regime",
     "longevity_capital",
     "sensitivities",

@@ -1,1 +1,6 @@
 """The study file, and running it."""
+
+from longevity.study.jobs import hedge_study, price_study, run_study, value_study
+from longevity.study.study import Study, read_study
+
+__all__ = ["Study", "hedge_study", "price_study", "read_study", "run_study", "value_study"]

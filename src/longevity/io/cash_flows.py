@@ -1,0 +1,30 @@
+"""Reads the fixed cash flows of a book's assets."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from longevity.curves.curve import HORIZON
+from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.files import FilePath
+from longevity.io.records import Field, read_records
+
+_FIELDS = (
+    Field("time", "maturity, years, tenor, looptijd"),
+    Field("amount", "cash flow, payment, bedrag, kasstroom, montant, betrag"),
+)
+
+
+def read_cash_flows(path: FilePath, **settings: Unpack[ReadingSettings]) -> dict[float, float]:
+    """Return `amount` by `time`, in years from the valuation date; amounts at one time are added up."""
+    records = read_records(path, _FIELDS, Dialect.of(settings))
+    times, amounts = records["time"].numbers(), records["amount"].numbers()
+    cause = (
+        f"{{}} is not a time. Give years from the valuation date, from 0 to {HORIZON}, not a calendar year."
+    )
+    records["time"].refuse((times < 0) | (times > HORIZON), cause)
+    records.raise_any()
+    flows: dict[float, float] = {}
+    for time, amount in zip(times.tolist(), amounts.tolist(), strict=True):
+        flows[time] = flows.get(time, 0.0) + amount
+    return flows

@@ -1,0 +1,68 @@
+"""Repeats a study for one life of each age."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from longevity.errors import InputError
+from longevity.hedging.worth import economics
+from longevity.instruments.index import IndexInstrument
+from longevity.pricing.pricer import price_deal
+from longevity.pricing.principle import Deal
+from longevity.solvency.hedge import Hedge
+from longevity.solvency.longevity import SCR_METHODS
+from longevity.study import figures
+from longevity.study.figures import Document
+from longevity.study.hedges import principles
+from longevity.study.schema import ByAgeSection
+from longevity.study.study import Study
+
+
+def by_age(study: Study, section: ByAgeSection) -> list[Document]:
+    """Return, for each age, longevity risk without hedges and with each alone, and that hedge's prices."""
+    with study.sources.reading("[by_age]"):
+        return [_one_age(study, section, age) for age in section.ages]
+
+
+def _one_age(study: Study, section: ByAgeSection, age: int) -> Document:
+    life = pd.DataFrame(
+        {"sex": [section.sex], "age": age, "annual_amount": 1, "start_age": section.start_age}
+    )
+    book = replace(study.portfolio, members=life, source=f"the life aged {age}")
+    hedges = [_on_cohort(study, hedge, section.sex, age) for hedge in study.hedges]
+    capital = study.capital_of(book, hedges, study.scenarios)
+    rows = []
+    for hedge in hedges:
+        deal = Deal(hedge.instrument, capital.basis, book)
+        price = price_deal(deal, hedge.pricing)
+        stated = principles(study.hedge_sections[hedge.name], stated_only=True)
+        coupons = {name: price_deal(deal, principle).coupon for name, (principle, _) in stated.items()}
+        rows.append(
+            {
+                "name": hedge.name,
+                "term": len(deal.discount),
+                "pricing": hedge.pricing.name,
+                **figures.estimates(coupons | {hedge.pricing.name: price.coupon}, "coupons"),
+                "longevity": figures.longevity(capital, [hedge.name], every_method=True),
+                "economics": {
+                    figures.key(method): asdict(economics(capital, {hedge.name: price}, method))
+                    for method in SCR_METHODS
+                },
+            }
+        )
+    unhedged = figures.longevity(capital, (), every_method=True)
+    return {"age": age, "best_estimate": float(capital.remaining[0]), "longevity": unhedged, "hedges": rows}
+
+
+def _on_cohort(study: Study, hedge: Hedge, sex: str, age: int) -> Hedge:
+    instrument, model = hedge.instrument, study.scenarios.model
+    if not isinstance(instrument, IndexInstrument):
+        return hedge
+    if instrument.basket or instrument.start_year is not None or instrument.coupon is not None:
+        raise InputError(
+            f"Hedge {hedge.name!r} is a basket or has been struck. Use a new contract on one cohort."
+        )
+    term = min(instrument.term, model.surfaces[model.locate(sex, instrument.population)].final_age - age)
+    return replace(hedge, instrument=replace(instrument, sex=sex, age=age, term=term))

@@ -1,0 +1,194 @@
+"""The `[[hedges]]` tables of a study file: one class for each `type`."""
+
+from __future__ import annotations
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from longevity import instruments
+from longevity.study.section import BySex, FileSection, Section
+from longevity.tables.closure import CLOSING_AGE
+
+Pricing = Literal["risk-neutral", "equivalent-utility", "sharpe-ratio", "wang", "cost-of-capital"]
+
+
+class HedgeSection(FileSection):
+    """The keys of every hedge."""
+
+    instrument: ClassVar[type[instruments.Instrument]]
+    type: str
+    """Which instrument it is."""
+    name: str | None = None
+    """Its name in the output. Default: its type and its number."""
+    notional: float | Literal["optimal"] = 1.0
+    """Money for each unit of the payoff, or for an indemnity swap the share of the book."""
+    bounds: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    """The least and the greatest notional that `"optimal"` may choose."""
+    fixed: BySex | None = None
+    """The fixed leg: a table's or a model's name or file, or one for each sex. Default: the best estimate."""
+    coupon: float | None = None
+    """The agreed yearly coupon of a contract that has been struck."""
+    pricing: Pricing | None = None
+    """The principle behind its price. Default: `risk-neutral`."""
+    quote: float | None = None
+    """A quoted yearly coupon, to which every principle is calibrated."""
+    price_of_risk: float | None = None
+    """For `risk-neutral`: the shift of the trend, in standard deviations a year. Default: 0, no risk premium."""
+    risk_aversion: float | None = None
+    """For `equivalent-utility`: the seller's."""
+    wealth: float | None = None
+    """The seller's wealth, which divides the risk aversion."""
+    wealth_exponent: float | None = None
+    """The power of wealth, from 0 to 1. Default: 1 with a wealth, else 0."""
+    buyer_risk_aversion: float | None = None
+    """The hedger's absolute risk aversion, for the highest price that it would pay."""
+    sharpe_ratio: float | None = None
+    """For `sharpe-ratio`: the yearly ratio."""
+    distortion: float | None = None
+    """For `wang`: the shift of the normal score."""
+    cost_of_capital: float | None = None
+    """For `cost-of-capital`: the seller's yearly rate. Default: 0.06."""
+    legal_form: Literal["reinsurance", "derivative"] | None = None
+    """Default: `reinsurance` for an indemnity swap, else `derivative`."""
+    risk_margin_relief: bool | None = None
+    """Whether it lowers the risk margin. Default: only reinsurance does."""
+    valuation: Literal["simulated", "best-estimate"] | None = None
+    """At its mean, or on the liabilities' basis. Default: `best-estimate` for an indemnity swap only."""
+    credit_step: int = 2
+    """The counterparty's credit quality step, from 0 (AAA) to 6."""
+    collateral: float = 0.0
+    """The collateral that counts against its default."""
+    counterparty: str | None = None
+    """Hedges with the same one default together. Default: each has its own."""
+
+
+class CohortSection(Section):
+    """One part of a basket."""
+
+    sex: str
+    """`male` or `female`."""
+    age: int
+    """On 1 January of the contract's first year."""
+    weight: float = 1.0
+    """Weights are scaled to sum to 1."""
+
+
+class IndexSection(HedgeSection):
+    """The keys of every hedge but the indemnity swap."""
+
+    term: int
+    """The number of calendar year ends to maturity."""
+    sex: str | None = None
+    """Of the one cohort."""
+    age: int | None = None
+    """Of the one cohort, on 1 January of the contract's first year."""
+    basket: list[CohortSection] | None = None
+    """Cohorts with weights, instead of `sex` and `age`."""
+    population: str | None = None
+    """The model's population that the index follows. Default: its first."""
+    start_year: int | None = None
+    """The first year of a running contract, which also needs `fixed` and `published`."""
+    published: BySex | list[float] | None = None
+    """The index so far: a table by year, or one cohort's central rates."""
+
+
+class IndexSwapSection(IndexSection):
+    """Pays the fall in the death rate each year."""
+
+    instrument = instruments.IndexSwap
+    type: Literal["index-swap"]
+    index: Literal["difference", "relative"] = "difference"
+    """fixed - m, or 1 - m / fixed."""
+    direction: Literal["longevity", "mortality"] = "longevity"
+    """Whether it pays when people live longer, or when they die sooner."""
+    positive_part: bool = False
+    """Drop the negative payments."""
+
+
+class CorridorSection(IndexSection):
+    """Pays the relative fall in the death rate, within a layer, each year."""
+
+    instrument = instruments.CorridorSwap
+    type: Literal["corridor-swap"]
+    attachment: float
+    """The fall at which it starts to pay, as a decimal."""
+    exhaustion: float
+    """The fall at which the payment stops rising."""
+    payoff: Literal["spread", "trigger"] = "spread"
+    """The part within the layer, or the whole capped fall once it passes the attachment."""
+    settlement: bool = False
+    """At maturity, also pay the value of the later years, from what is known then."""
+    settlement_age: int = CLOSING_AGE
+    """The age at which those later years end."""
+
+
+class QForwardSection(IndexSection):
+    """Pays the fall in q once; its ages are those reached in the last year."""
+
+    instrument = instruments.QForward
+    type: Literal["q-forward"]
+    last_age: int | None = None
+    """Makes a band of ages from `age` up."""
+
+
+class SurvivorSwapSection(IndexSection):
+    """Pays survival less fixed survival each year."""
+
+    instrument = instruments.SurvivorSwap
+    type: Literal["survivor-swap"]
+
+
+class SForwardSection(IndexSection):
+    """Pays survival less fixed survival once."""
+
+    instrument = instruments.SForward
+    type: Literal["s-forward"]
+
+
+class BondSection(IndexSection):
+    """Pays survival each year."""
+
+    instrument = instruments.LongevityBond
+    type: Literal["longevity-bond"]
+
+
+class LiabilitySpreadSection(IndexSection):
+    """Pays a layer of the value L of an index annuity of 1 a year, at maturity."""
+
+    instrument = instruments.LiabilityIndexSpread
+    type: Literal["liability-index-spread"]
+    attachment: float
+    """The L at which it starts to pay."""
+    exhaustion: float
+    """The L at which the payment stops rising."""
+    strikes: Literal["absolute", "relative"] = "absolute"
+    """With `relative`, both are shares above the fixed leg's L."""
+    start_age: int = 0
+    """The age from which the index annuity runs."""
+    interest_rate: float | None = None
+    """An agreed rate for L. Default: the curve's forward rates."""
+
+
+class IndemnitySection(HedgeSection):
+    """Pays the book's own payments less fixed payments."""
+
+    instrument = instruments.IndemnitySwap
+    type: Literal["indemnity-swap"]
+    term: int | None = None
+    """The number of year ends left. Default: for life."""
+    fixed_payments: list[float] | None = None
+    """The agreed payments for the whole book at each year end left, instead of `fixed`."""
+
+
+AnyHedge = Annotated[
+    IndexSwapSection
+    | CorridorSection
+    | QForwardSection
+    | SurvivorSwapSection
+    | SForwardSection
+    | BondSection
+    | LiabilitySpreadSection
+    | IndemnitySection,
+    Field(discriminator="type"),
+]

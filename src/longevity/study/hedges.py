@@ -1,0 +1,76 @@
+"""Builds the hedge, and the pricing principles, that a `[[hedges]]` table describes."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+from longevity.errors import InputError
+from longevity.instruments.index import Cohort
+from longevity.pricing.market import RiskNeutral, SharpeRatio, WangTransform
+from longevity.pricing.principle import Principle
+from longevity.pricing.utility import EquivalentUtility
+from longevity.solvency.cost_of_capital import CostOfCapital
+from longevity.solvency.hedge import Hedge
+from longevity.study.hedge_schema import HedgeSection
+from longevity.study.sources import Sources
+
+PRINCIPLES: dict[type[Principle], dict[str, float]] = {
+    RiskNeutral: {},
+    EquivalentUtility: {"risk_aversion": 3.0, "wealth": 1e9},
+    SharpeRatio: {"sharpe_ratio": 0.25},
+    WangTransform: {"distortion": 0.25},
+    CostOfCapital: {},
+}
+"""Each principle, with the illustrative settings that stand in when it is only shown for comparison."""
+
+_HEDGE_KEYS = ("legal_form", "risk_margin_relief", "valuation", "credit_step", "collateral", "counterparty")
+
+
+def _settings(section: HedgeSection, kind: type[Principle]) -> dict[str, Any]:
+    return section.pick(*(each.name for each in fields(kind)))
+
+
+def principles(section: HedgeSection, stated_only: bool = False) -> dict[str, tuple[Principle, bool]]:
+    """Return the principles by name, each with whether its settings are illustrative rather than the study's.
+
+    `stated_only` keeps the risk-neutral one and those that the study gives settings for.
+    """
+    built = {}
+    for kind, illustrative in PRINCIPLES.items():
+        given = _settings(section, kind)
+        if stated_only and not given and kind is not RiskNeutral:
+            continue
+        stand_in = bool(illustrative) and kind.parameter not in given
+        built[kind.name] = (kind(**(illustrative | given if stand_in else given)), stand_in)
+    return built
+
+
+def build_hedge(section: HedgeSection, name: str, sources: Sources, book_sexes: list[str]) -> Hedge:
+    """Return the hedge; a notional that is yet to be optimised is 1."""
+    terms = section.pick(*(each.name for each in fields(section.instrument)))
+    optimal = section.notional == "optimal"
+    if optimal and section.pick("quote", "coupon"):
+        raise InputError('A quote or a coupon is for a given notional. Leave it out, or replace "optimal".')
+    if section.bounds and not optimal:
+        raise InputError('bounds limit a notional that is "optimal". Set that, or leave them out.')
+    terms["notional"] = 1.0 if optimal else section.notional
+    terms |= (
+        {"basket": [Cohort(**part.model_dump()) for part in terms["basket"]]} if "basket" in terms else {}
+    )
+    sexes = [part.sex for part in terms.get("basket", [])] or (
+        [terms["sex"]] if "sex" in terms else book_sexes
+    )
+    for key in ("fixed", "published"):
+        if isinstance(terms.get(key), str | dict):
+            terms[key] = sources.tables(terms[key], sexes, section.reading)
+    if section.pricing is None:
+        for kind in (kind for kind in PRINCIPLES if kind is not RiskNeutral and _settings(section, kind)):
+            raise InputError(
+                f"It has settings for {kind.name}, but does not say which principle prices it. "
+                f'Add pricing = "{kind.name}", or pricing = "risk-neutral" to see that one for comparison only.'
+            )
+    principle, illustrative = principles(section)[section.pricing or RiskNeutral.name]
+    if illustrative and section.quote is None:
+        raise InputError(f"Pricing by {principle.name} needs {principle.parameter}, or a quote. Add one.")
+    return Hedge(section.instrument(**terms), name=name, pricing=principle, **section.pick(*_HEDGE_KEYS))

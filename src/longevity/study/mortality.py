@@ -1,0 +1,88 @@
+"""Builds the model that a study's `[mortality]` table describes."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+from longevity.errors import InputError
+from longevity.io.fit_data import read_for_fitting
+from longevity.io.sources import load_model
+from longevity.models.fitting.catalogue import ALIASES, MODELS, fit_model
+from longevity.models.model import MortalityModel
+from longevity.models.published import ag2014
+from longevity.models.variants import from_tables, with_deviation, with_tables
+from longevity.scenarios.bootstrap import bootstrap
+from longevity.scenarios.execution import Runner
+from longevity.scenarios.timeline import Timeline
+from longevity.study.schema import MortalitySection
+from longevity.study.sources import Sources
+
+_FIT_KEYS = ("exposures", "group", "sex", "ages", "years", "clip")
+
+
+def build_model(
+    section: MortalitySection,
+    sources: Sources,
+    valuation_date: dt.date | None,
+    sexes: Sequence[str],
+    seed: int,
+    runner: Runner,
+) -> MortalityModel:
+    """Return the model, with any table as its best estimate for `sexes`, and any further populations."""
+    name = section.model.lower()
+    first_year = Timeline(valuation_date).first_year if valuation_date else None
+    if section.sex_correlation is not None and name != "ag2014":
+        raise InputError("sex_correlation belongs to ag2014; other models bring their own. Leave it out.")
+    if section.data is None and (unused := [*section.pick(*_FIT_KEYS), *section.options]):
+        raise InputError(f"{unused[0]} is a setting of a fit. Give data and a model to fit, or leave it out.")
+    if section.table is None and section.table_base_year is not None:
+        raise InputError("table_base_year needs a table. Give one, or leave it out.")
+    tables = sources.tables(section.table, sexes, section.reading) if section.table else {}
+    if name == "none":
+        if not tables or first_year is None or section.table_base_year or section.data:
+            raise InputError(
+                'model = "none" needs a table and a valuation_date, and takes no data or base year.'
+            )
+        model = from_tables(tables, first_year)
+    else:
+        model = _engine(section, sources)
+        if section.bootstrap:
+            model = bootstrap(
+                model, section.bootstrap, method=section.bootstrap_method, seed=seed, runner=runner
+            )
+        if tables:
+            model = with_tables(
+                model, tables, section.table_base_year, first_year=first_year or model.last_year + 1
+            )
+    for population, deviation in section.populations.items():
+        model = with_deviation(model, population, **deviation.pick("volatility", "persistence", "parent"))
+    return model
+
+
+def _engine(section: MortalitySection, sources: Sources) -> MortalityModel:
+    name = section.model.lower()
+    if section.data is None:
+        if name in MODELS or name in ALIASES:
+            raise InputError(f"Model {name!r} has to be fitted. Give its deaths and exposures as data.")
+        if name == "ag2014":
+            return ag2014(**section.pick("sex_correlation"))
+        return load_model(sources.named(section.model))
+    ranges: dict[str, Any] = {key: tuple(span) for key, span in section.pick("ages", "years").items()}
+    exposures = sources.file(section.exposures) if section.exposures else None
+
+    def read(file: str) -> Any:
+        return read_for_fitting(sources.file(file), exposures, section.sex, **ranges, **section.reading)
+
+    data = (
+        read(section.data) if isinstance(section.data, str) else {k: read(v) for k, v in section.data.items()}
+    )
+    group = None
+    if section.group:
+        group = read_for_fitting(
+            sources.file(section.group), None, section.sex, ages=ranges.get("ages"), **section.reading
+        )
+    if clash := {"name", "data", *_FIT_KEYS} & set(section.options):
+        raise InputError(f"{min(clash)} has a key of its own. Take it out of options.")
+    return fit_model(name, data, group=group, clip=section.clip or 0, **ranges, **section.options).model

@@ -1,0 +1,133 @@
+"""Reads a study file, and turns what the schema refuses into messages with a line and a remedy."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from longevity.errors import Problems, suggest
+from longevity.io.files import read_text, read_toml
+from longevity.study.schema import StudyFile
+from longevity.study.section import Section
+
+_HEADER = re.compile(r"\s*(\[\[?)\s*([^\]]+?)\s*\]")
+_KEY = re.compile(r"""\s*["']?([\w-]+)["']?\s*[.=]""")
+
+_PLAIN_WORDS = {
+    "a valid integer": "a whole number",
+    "a valid boolean": "true or false",
+    "a valid string": "text in quotes",
+    "a valid ": "a ",
+    "greater than or equal to": "at least",
+    "less than or equal to": "at most",
+}
+
+Place = tuple[str | int, ...]
+
+
+def parse_study(path: Path) -> StudyFile:
+    """Return the study in a file, or raise one `InputError` for all its faults."""
+    document = read_toml(path)
+    try:
+        return StudyFile.model_validate(document)
+    except ValidationError as error:
+        causes: dict[Place, list[str]] = {}
+        for fault in error.errors():
+            place, section = _locate(fault["loc"], document)
+            causes.setdefault(place, []).append(_cause(fault, place, section))
+    problems, lines = Problems(str(path)), _lines(read_text(path))
+    for place, found in causes.items():
+        line = next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), None)
+        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+        problems.add(f"line {line}, {key}" if line else key, _joined(found))
+    problems.raise_any()
+    raise AssertionError("A refused study has at least one fault.")
+
+
+def sections_in(annotation: Any) -> Iterator[type[Section]]:
+    """Yield the tables that a key's annotation allows."""
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Section):
+        yield annotation
+    for part in get_args(annotation):
+        yield from sections_in(part)
+
+
+def type_of(section: type[Section]) -> str | None:
+    """Return the `type` that selects a hedge's table."""
+    choices = get_args(section.model_fields["type"].annotation) if "type" in section.model_fields else ()
+    return choices[0] if choices else None
+
+
+def _locate(location: Sequence[str | int], document: Any) -> tuple[Place, type[Section]]:
+    """Return a fault's keys in the document, without the schema's labels, and the table that holds the last."""
+    place: list[str | int] = []
+    holder: type[Section] = StudyFile
+    allowed: list[type[Section]] = [StudyFile]
+    for part in location:
+        if len(allowed) > 1 and isinstance(part, str):
+            allowed = [section for section in allowed if type_of(section) == part]
+        elif isinstance(document, list) and isinstance(part, int):
+            place.append(part)
+            document = document[part]
+        elif isinstance(document, Mapping) and (part in document or (allowed and part == location[-1])):
+            place.append(part)
+            document = document.get(part)
+            if allowed and place[-2:-1] != ["populations"]:
+                holder = allowed[0]
+                field = holder.model_fields.get(str(part))
+                allowed = list(sections_in(field.annotation)) if field else []
+    return tuple(place), holder
+
+
+def _cause(fault: Mapping[str, Any], place: Place, section: type[Section]) -> str:
+    kind, given = fault["type"], fault["input"]
+    if kind == "extra_forbidden":
+        key = str(place[-1])
+        tables = {name: list(sections_in(field.annotation)) for name, field in StudyFile.model_fields.items()}
+        homes = [name for name, kinds in tables.items() if any(key in each.model_fields for each in kinds)]
+        if key in StudyFile.model_fields:
+            return "unknown key here. It belongs at the top, above the first table."
+        if homes and place[0] not in homes:
+            return f"unknown key here. It belongs under [{'] or ['.join(homes)}]."
+        return f"unknown key. {suggest(key, section.model_fields)}"
+    if kind == "missing":
+        return "it is missing. Add it."
+    if kind.startswith("union_tag"):
+        types = [str(type_of(each)) for each in sections_in(StudyFile.model_fields["hedges"].annotation)]
+        if "type" not in given:
+            return f"it has no type. Use one of: {', '.join(types)}."
+        return f"unknown type {given['type']!r}. {suggest(str(given['type']), types)}"
+    if kind == "value_error" or kind.startswith("date"):
+        return f"it is {given!r}. Write a date as 2025-12-31."
+    if place == ("hedges",) and kind == "list_type":
+        return "write each hedge under [[hedges]], with double brackets."
+    wanted = "a table" if kind in ("model_type", "dict_type") else fault["msg"].partition("should ")[2]
+    wanted = re.sub(r"^(be|have) | after validation.*", "", wanted or fault["msg"])
+    for term, plain in _PLAIN_WORDS.items():
+        wanted = wanted.replace(term, plain)
+    return f"it is {repr(given)[:60]}. Give {wanted}."
+
+
+def _joined(causes: list[str]) -> str:
+    """Join what the alternatives of one key each ask for."""
+    others = (cause.partition("Give ")[2].rstrip(".") for cause in dict.fromkeys(causes[1:]))
+    return " or ".join([causes[0].rstrip("."), *filter(None, others)]) + "." * (not causes[0].endswith("?"))
+
+
+def _lines(text: str) -> dict[Place, int]:
+    """Return the line of each table and of each key that starts a line."""
+    lines: dict[Place, int] = {}
+    table: Place = ()
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := _HEADER.match(line):
+            table = tuple(part.strip(" \"'") for part in header[2].split("."))
+            if header[1] == "[[":
+                table = (*table, sum(place[:-1] == table for place in lines))
+            lines.setdefault(table, number)
+        elif key := _KEY.match(line):
+            lines.setdefault((*table, key[1]), number)
+    return lines

@@ -1,0 +1,250 @@
+"""The study file, table by table."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from longevity.scenarios.scenario_set import MAX_PATHS, MIN_PATHS
+from longevity.solvency.balance_inputs import BalanceSettings
+from longevity.solvency.longevity import CapitalSettings, ScrMethod
+from longevity.study.hedge_schema import AnyHedge
+from longevity.study.section import BySex, FileSection, Range, Section
+
+MAX_HEDGES = 100
+
+
+def _date(value: object) -> object:
+    return dt.date.fromisoformat(value) if isinstance(value, str) else value
+
+
+Date = Annotated[dt.date, BeforeValidator(_date)]
+Paths = Annotated[int, Field(ge=MIN_PATHS, le=MAX_PATHS)]
+
+
+class DeviationSection(Section):
+    """A further population, whose log rates stray from its parent's by an AR(1) that starts at zero."""
+
+    volatility: float
+    """The standard deviation of the yearly shock, as a decimal."""
+    persistence: float
+    """The share that is left a year later."""
+    parent: str | None = None
+    """Default: the model's first population."""
+
+
+class MortalitySection(FileSection):
+    """The mortality model: published, saved, or fitted to data."""
+
+    model: str = "ag2014"
+    """`ag2014`, `nl-male-2010`, a saved model's file, a model to fit to `data`, or `none` for a table alone."""
+    sex_correlation: float | None = None
+    """For `ag2014`: between men's and women's trend shocks. Default: 0.9, which is an assumption."""
+    data: BySex | None = None
+    """Deaths, with or without exposures; or such a file for each population or cause, by name."""
+    exposures: str | None = None
+    """The exposures, if they are not in `data`."""
+    group: str | None = None
+    """For `li-lee`: the group's deaths and exposures."""
+    sex: str | None = None
+    """The one sex to fit. Default: men and women, in one model."""
+    ages: Range | None = None
+    """The first and the last age to fit."""
+    years: Range | None = None
+    """The first and the last year to fit."""
+    clip: int | None = None
+    """The number of first and last cohorts that get no weight."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """Further settings of the fit, as in `{ jump_off = "observed" }`."""
+    bootstrap: int | None = None
+    """The number of bootstrap samples behind `parameter_risk`."""
+    bootstrap_method: Literal["semiparametric", "residual"] = "semiparametric"
+    """How those samples are drawn."""
+    table: BySex | None = None
+    """A table's name or file, or one for each sex, as the best estimate. The model then supplies the risk."""
+    table_base_year: int | None = None
+    """The year in which that table holds; it takes the model's improvements from then on."""
+    populations: dict[str, DeviationSection] = Field(default_factory=dict)
+    """Further populations, by name, for basis risk."""
+
+
+class CurveSection(FileSection):
+    """The discount curve: `flat` or `file`."""
+
+    flat: float | None = None
+    """One annually compounded rate, as a decimal."""
+    file: str | None = None
+    """EIOPA's workbook, or par swap rates or zero rates."""
+    currency: str | None = None
+    """The workbook's curve. Default: `EUR`."""
+    method: str | None = None
+    """How market rates are extrapolated. Default: the European method of the curve's date."""
+    ufr: float | None = None
+    """The ultimate forward rate."""
+    cra: float | None = None
+    """The credit adjustment, deducted from swap rates."""
+    va: float | bool | None = None
+    """The volatility adjustment, or `true` for a workbook's own. Default: none."""
+    date: Date | None = None
+    """Of the rates. Default: the workbook's, or one in the file's name."""
+    last_liquid_point: float | None = None
+    """In years."""
+    convergence_point: float | None = None
+    """In years, for Smith-Wilson."""
+    alpha: float | None = None
+    """The speed of convergence, instead of the regulator's."""
+    phase_in: int | None = None
+    """The year of the phase-in of the 2027 extrapolation."""
+    frequency: int | None = None
+    """The swaps' fixed payments a year."""
+
+
+class PortfolioSection(FileSection):
+    """The members, and the terms that they share."""
+
+    file: str
+    """The member file."""
+    frequency: int = 1
+    """Payments a year, from 1 to 12."""
+    timing: Literal["arrears", "advance"] = "arrears"
+    """Whether a payment falls at the end or at the start of its period."""
+    experience: str | float | None = None
+    """Multipliers on q: a file of them by age, or one number for all."""
+    population: str | None = None
+    """The model's population that the members follow. Default: its first."""
+
+
+class SimulationSection(Section):
+    """The scenarios."""
+
+    paths: Paths = 20_000
+    """The number of paths."""
+    seed: int = Field(default=1, ge=0)
+    """The same seed gives the same numbers, on any number of workers."""
+    parameter_risk: bool = False
+    """Draw on the model's bootstrap, or without one make the drift uncertain."""
+    sampling_risk: bool = False
+    """Add the chance in a finite book's deaths."""
+    sobol: bool = True
+    """Put scrambled Sobol points on the main directions, which lowers the error."""
+    antithetic: bool = False
+    """Mirror every path."""
+    analysis_paths: Paths = 16_384
+    """The most paths for sizing, sweeps, other principles and the causes of the risk left."""
+
+
+class SolvencySection(Section):
+    """The rules, and how the longevity SCR is measured."""
+
+    regime: Literal["eu-2016", "eu-2027", "uk"] | None = None
+    """Default: the European rules in force on the valuation date."""
+    cost_of_capital: float | None = None
+    """Default: the regime's."""
+    scr_method: ScrMethod = CapitalSettings.scr_method
+    """The longevity SCR behind the risk margin and the balance sheet."""
+    one_year: Literal["state", "drift", "refit"] = CapitalSettings.one_year
+    """What is estimated again after a year."""
+    projection_paths: Paths = CapitalSettings.projection_paths
+    """Paths for each later SCR."""
+    projection_dates: int = CapitalSettings.projection_dates
+    """About how many later SCRs are simulated; the others are interpolated. 130 simulates all."""
+    refit_paths: Paths = CapitalSettings.refit_paths
+    """The most paths for `refit`."""
+    tail_sampling: bool = CapitalSettings.tail_sampling
+    """Put half of the paths near the quantile, and weigh them back."""
+
+
+class AssetsSection(FileSection):
+    """The investments, without the hedges."""
+
+    value: float | None = None
+    """Their market value."""
+    funding_ratio: float | None = None
+    """Their multiple of the best estimate, instead of `value`. Default: 1.2, with a warning."""
+    cash_flows: str | None = None
+    """A file of their fixed cash flows, with the columns `time` (in years) and `amount`."""
+    matching: float | None = None
+    """The share of the liabilities' interest risk that they offset, instead. Default: 1, with a warning."""
+
+
+class BalanceSection(Section):
+    """The balance sheet's other inputs."""
+
+    expense_per_member: float = BalanceSettings.expense_per_member
+    """The yearly cost of each member, and then of a surviving partner."""
+    expense_inflation: float = BalanceSettings.expense_inflation
+    """Its yearly growth."""
+    other_modules: dict[str, float] = Field(default_factory=dict)
+    """Charges that are not computed here, as in `{ equity = 4e6, spread = 2e6 }`."""
+    earned_premiums: float = BalanceSettings.earned_premiums
+    """Those of the last twelve months, for operational risk."""
+    mcr_floor: float = BalanceSettings.mcr_floor
+    """The MCR's absolute floor."""
+    mortality_netting: bool = BalanceSettings.mortality_netting
+    """Set an index hedge's loss in the mortality stress against the annuities' gain."""
+    revaluation_paths: Paths = BalanceSettings.revaluation_paths
+    """The common paths on which hedges are valued again after a change."""
+
+
+class SweepSection(Section):
+    """Layers of one hedge to compare, in `longevity hedge`."""
+
+    hedge: str
+    """The name of a corridor swap or a liability index spread."""
+    attachments: list[float]
+    """The attachments to try."""
+    exhaustions: list[float]
+    """The exhaustions to try with each lower attachment."""
+
+
+class HedgingSection(Section):
+    """How hedges are judged and sized."""
+
+    horizon: int = 10
+    """The years ahead at which effectiveness on value is measured."""
+    objective: Literal["variance", "capital"] = "variance"
+    """What `notional = "optimal"` minimises; capital is the VaR."""
+    view: Literal["run-off", "one-year"] | None = None
+    """On what it does so. Default: run-off for variance, one year for capital."""
+    budget: float | None = None
+    """The most that the optimal hedges may cost."""
+    cost_basis: Literal["risk-loading", "premium"] = "risk-loading"
+    """What counts as cost, in the budget and in a sweep."""
+    sweep: SweepSection | None = None
+    """Layers to compare."""
+    other_model: MortalitySection | None = None
+    """A second model, with the keys of `[mortality]`, under which the same hedges are judged too."""
+
+
+class ByAgeSection(Section):
+    """Repeats the study for one life of each age, with a pension of 1 and each hedge on that life's cohort."""
+
+    ages: list[int] = Field(min_length=1, max_length=100)
+    """The ages. A hedge's term is cut where the model's ages end."""
+    sex: Literal["male", "female"]
+    """Of the lives."""
+    start_age: int = 65
+    """The age from which the pension runs."""
+
+
+class StudyFile(Section):
+    """A study. Paths are relative to the study file."""
+
+    version: Literal[1] = 1
+    """Of the study format."""
+    name: str | None = None
+    """The title of the report. Default: the file's name."""
+    valuation_date: Date | None = None
+    """Default: the curve's date, or else the end of the model's last year."""
+    mortality: MortalitySection = Field(default_factory=MortalitySection)
+    curve: CurveSection
+    portfolio: PortfolioSection | None = None
+    simulation: SimulationSection = Field(default_factory=SimulationSection)
+    solvency: SolvencySection = Field(default_factory=SolvencySection)
+    assets: AssetsSection = Field(default_factory=AssetsSection)
+    balance_sheet: BalanceSection = Field(default_factory=BalanceSection)
+    hedging: HedgingSection = Field(default_factory=HedgingSection)
+    by_age: ByAgeSection | None = None
+    hedges: list[AnyHedge] = Field(default_factory=list, max_length=MAX_HEDGES)

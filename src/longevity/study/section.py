@@ -1,0 +1,50 @@
+"""The base of every table in a study file, and the keys that say how to read a file."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Range = Annotated[list[int], Field(min_length=2, max_length=2)]
+BySex = str | dict[str, str]
+
+
+class Section(BaseModel):
+    """Refuses unknown keys, and values of the wrong kind; a key's docstring is its line in the manual."""
+
+    model_config = ConfigDict(
+        extra="forbid", strict=True, frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        """Return those of the named keys that have a value."""
+        return {name: value for name in names if (value := getattr(self, name, None)) is not None}
+
+
+class FileSection(Section):
+    """A table that names files. Each of these keys is needed only where a file cannot say it itself."""
+
+    sheet: str | None = None
+    """The sheet of a workbook, or the file in a zip."""
+    columns: dict[str, str] | None = None
+    """Our name for a column to the file's header, as in `{ annual_amount = "OP bruto" }`."""
+    where: dict[str, str] | None = None
+    """A header to the value of the rows to keep, as in `{ geo = "NL" }`."""
+    measure: str | None = None
+    """What a table holds (`q`, `m`, `l`), or what stands beside deaths."""
+    unit: str | None = None
+    """Of rates: `decimal`, `percent`, `per-mille`, `basis-points` or `per-100000`."""
+    decimal: str | None = None
+    """The decimal mark, `.` or `,`."""
+    delimiter: str | None = None
+    """Between cells: one character, `tab` or `space`."""
+    date_order: str | None = None
+    """`day-first` or `month-first`."""
+    encoding: str | None = None
+    """Of a text file, such as `cp1250`."""
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The reading settings that were given."""
+        return self.pick(*FileSection.model_fields)

@@ -1,0 +1,292 @@
+"""A study with its inputs read and its hedges sized and priced: what every command starts from."""
+
+from __future__ import annotations
+
+import datetime as dt
+import os
+import platform
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from longevity.curves import Curve, flat_curve
+from longevity.errors import InputError, collect_warnings, warn
+from longevity.hedging.sizing import Sizing, size_hedges
+from longevity.instruments.indemnity import IndemnitySwap
+from longevity.io.cash_flows import read_cash_flows
+from longevity.io.curves import read_curve
+from longevity.io.members import read_portfolio
+from longevity.liabilities.portfolio import MEMBER_SEXES, Portfolio
+from longevity.models.model import MortalityModel
+from longevity.pricing.market import RiskNeutral
+from longevity.pricing.pricer import Price, calibrate_deal, price_deal
+from longevity.pricing.principle import Deal
+from longevity.scenarios.execution import Runner
+from longevity.scenarios.scenario_set import Scenarios
+from longevity.solvency.balance import BalanceSheet, balance_sheet
+from longevity.solvency.balance_inputs import Assets, BalanceSettings
+from longevity.solvency.hedge import Hedge, as_hedges
+from longevity.solvency.longevity import CapitalSettings, LongevityCapital, longevity_capital
+from longevity.solvency.regimes import Regime, default_regime, get_regime
+from longevity.study.hedge_schema import HedgeSection, IndexSection
+from longevity.study.hedges import build_hedge
+from longevity.study.mortality import build_model
+from longevity.study.parsing import parse_study
+from longevity.study.schema import CurveSection, MortalitySection, StudyFile
+from longevity.study.section import FileSection
+from longevity.study.sources import Sources
+
+_LIBRARIES = ("longevity", "numpy", "scipy", "pandas", "QuantLib", "statsmodels")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A study file; each input is read, and each step is done, when it is first needed."""
+
+    settings: StudyFile
+    sources: Sources
+    runner: Runner = field(default_factory=Runner)
+    warnings: list[str] = field(default_factory=list)
+    """Those of the jobs done so far; a step that is not repeated would not warn again."""
+
+    @property
+    def name(self) -> str:
+        """The study's title."""
+        return self.settings.name or self.sources.study.stem
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The discount curve."""
+        section = self.settings.curve
+        given = section.pick(
+            *(key for key in CurveSection.model_fields if key not in FileSection.model_fields)
+        )
+        with self.sources.reading("[curve]"):
+            if section.flat is not None and not set(given) - {"flat", "date"}:
+                return flat_curve(section.flat, section.date)
+            if section.flat is not None or section.file is None:
+                raise InputError("Give either flat alone, or a file with its settings.")
+            return read_curve(self.sources.file(given.pop("file")), **given, **section.reading)
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        """The members."""
+        section = self.settings.portfolio
+        with self.sources.reading("[portfolio]"):
+            if section is None:
+                raise InputError('The table is missing. Add it, with file = "members.csv".')
+            experience: Any = section.experience
+            if isinstance(experience, str):
+                experience = self.sources.file(experience)
+            elif experience is not None:
+                experience = dict.fromkeys(MEMBER_SEXES, pd.Series([experience]))
+            terms = section.pick("frequency", "timing", "population") | section.reading
+            return read_portfolio(self.sources.file(section.file), experience=experience, **terms)
+
+    @cached_property
+    def sexes(self) -> list[str]:
+        """The sexes of the members, their partners and the hedges' cohorts."""
+        found = set(self.portfolio.sexes) if self.settings.portfolio else set()
+        for hedge in self.settings.hedges:
+            if isinstance(hedge, IndexSection):
+                found |= {hedge.sex or "", *(part.sex for part in hedge.basket or ())}
+        return [sex for sex in MEMBER_SEXES if sex in found]
+
+    @property
+    def _stated_date(self) -> dt.date | None:
+        return self.settings.valuation_date or self.curve.date
+
+    def build_model(self, section: MortalitySection, table: str) -> MortalityModel:
+        """Return the model of `[mortality]`, or of another table with its keys."""
+        date, sexes = self._stated_date, self.sexes
+        with self.sources.reading(table):
+            return build_model(section, self.sources, date, sexes, self.settings.simulation.seed, self.runner)
+
+    def simulate(self, model: MortalityModel, date: dt.date | None) -> Scenarios:
+        """Return a model's scenarios with the study's settings."""
+        options = self.settings.simulation.model_dump(exclude={"analysis_paths"})
+        with self.sources.reading("valuation_date"):
+            return model.simulate(valuation_date=date, runner=self.runner, **options)
+
+    @cached_property
+    def scenarios(self) -> Scenarios:
+        """The scenarios."""
+        return self.simulate(self.build_model(self.settings.mortality, "[mortality]"), self._stated_date)
+
+    @cached_property
+    def analysis_scenarios(self) -> Scenarios:
+        """The first paths of the scenarios, for work that repeats a valuation many times."""
+        return self.scenarios.limited(self.settings.simulation.analysis_paths)
+
+    @cached_property
+    def regime(self) -> Regime:
+        """The solvency rules."""
+        section = self.settings.solvency
+        regime = (
+            get_regime(section.regime) if section.regime else default_regime(self.scenarios.valuation_date)
+        )
+        with self.sources.reading("[solvency]"):
+            return replace(regime, **section.pick("cost_of_capital"))
+
+    @cached_property
+    def capital_settings(self) -> CapitalSettings:
+        """How the longevity SCR is measured."""
+        with self.sources.reading("[solvency]"):
+            return CapitalSettings(**self.settings.solvency.model_dump(exclude={"regime", "cost_of_capital"}))
+
+    @cached_property
+    def hedge_sections(self) -> dict[str, HedgeSection]:
+        """Each hedge's table, by the hedge's name."""
+        return dict(zip((hedge.name for hedge in self._stated_hedges), self.settings.hedges, strict=True))
+
+    @cached_property
+    def _stated_hedges(self) -> tuple[Hedge, ...]:
+        """The hedges as written, each tried on the best estimate so that a fault shows early and by name."""
+        hedges, scenarios = [], self.scenarios
+        for number, section in enumerate(self.settings.hedges, 1):
+            name = section.name or f"{section.type} {number}"
+            with self.sources.reading(f"hedge {name!r}"):
+                hedges.append(build_hedge(section, name, self.sources, self.sexes))
+                deal = self.deal(hedges[-1], scenarios)
+                deal.instrument.payments(scenarios.central(), deal.basis)
+        with self.sources.reading("[[hedges]]"):
+            return as_hedges(hedges)
+
+    def deal(self, hedge: Hedge, scenarios: Scenarios) -> Deal:
+        """Return a hedge on some scenarios, with the book only if its payments or its price can need it."""
+        wanted = isinstance(hedge.instrument, IndemnitySwap) or any(
+            section.buyer_risk_aversion is not None for section in self.settings.hedges
+        )
+        return Deal.of(hedge.instrument, scenarios, self.curve, self.portfolio if wanted else None)
+
+    @cached_property
+    def sizing(self) -> Sizing | None:
+        """The search for the notionals that are "optimal", if there are any."""
+        sections, hedging = self.hedge_sections, self.settings.hedging
+        candidates = [hedge for hedge in self._stated_hedges if sections[hedge.name].notional == "optimal"]
+        if not candidates:
+            return None
+        with self.sources.reading("[hedging]"):
+            return size_hedges(
+                self.portfolio,
+                candidates,
+                self.analysis_scenarios,
+                self.curve,
+                bounds={
+                    name: (each.bounds[0], each.bounds[1]) for name, each in sections.items() if each.bounds
+                },
+                held=[hedge for hedge in self._stated_hedges if hedge not in candidates],
+                level=self.regime.confidence,
+                learn=self.capital_settings.one_year != "state",
+                **hedging.pick("objective", "view", "budget", "cost_basis"),
+            )
+
+    @cached_property
+    def _priced(self) -> list[tuple[Hedge, Price]]:
+        sized = {hedge.name: hedge for hedge in self.sizing.hedges} if self.sizing else {}
+        priced = []
+        for stated in self._stated_hedges:
+            hedge, quote = sized.get(stated.name, stated), self.hedge_sections[stated.name].quote
+            with self.sources.reading(f"hedge {hedge.name!r}"):
+                deal = self.deal(hedge, self.scenarios)
+                if quote is not None:
+                    hedge = replace(hedge, pricing=calibrate_deal(deal, hedge.pricing, quote))
+                priced.append((hedge, price_deal(deal, hedge.pricing)))
+            if hedge.pricing == RiskNeutral() and hedge.instrument.coupon is None:
+                warn(
+                    f"Hedge {hedge.name!r} is priced at its expected value, which holds no risk premium. "
+                    "A seller will ask more: give a price_of_risk, another principle or a quote."
+                )
+        return priced
+
+    @property
+    def hedges(self) -> list[Hedge]:
+        """The hedges, at their final notionals and with their principles calibrated to any quotes."""
+        return [hedge for hedge, _ in self._priced]
+
+    @property
+    def prices(self) -> dict[str, Price]:
+        """Each hedge's price by its own principle."""
+        return {hedge.name: price for hedge, price in self._priced}
+
+    def capital_of(self, book: Portfolio, hedges: list[Hedge], scenarios: Scenarios) -> LongevityCapital:
+        """Return a book's longevity capital under the study's curve and rules."""
+        return longevity_capital(
+            book, scenarios, self.curve, hedges, regime=self.regime, settings=self.capital_settings
+        )
+
+    @cached_property
+    def capital(self) -> LongevityCapital:
+        """The longevity SCR and risk margin."""
+        return self.capital_of(self.portfolio, self.hedges, self.scenarios)
+
+    @cached_property
+    def balance_settings(self) -> BalanceSettings:
+        """Expenses, other modules and the like."""
+        with self.sources.reading("[balance_sheet]"):
+            return BalanceSettings(**self.settings.balance_sheet.model_dump())
+
+    @cached_property
+    def assets(self) -> Assets:
+        """The investments."""
+        section = self.settings.assets
+        with self.sources.reading("[assets]"):
+            flows = (
+                read_cash_flows(self.sources.file(section.cash_flows), **section.reading)
+                if section.cash_flows
+                else None
+            )
+            return Assets(cash_flows=flows, **section.pick("value", "funding_ratio", "matching"))
+
+    @cached_property
+    def balance_sheet(self) -> BalanceSheet:
+        """The balance sheet before and after the hedges."""
+        return balance_sheet(
+            self.portfolio,
+            self.scenarios,
+            self.curve,
+            assets=self.assets,
+            settings=self.balance_settings,
+            hedges=self.hedges,
+            capital=self.capital,
+            prices=self.prices,
+        )
+
+    def manifest(self) -> dict[str, Any]:
+        """Return all that determines the numbers: settings with defaults filled in, inputs, seed and versions."""
+        model, settings = self.scenarios.origin, self.settings.model_dump(mode="json", exclude_none=True)
+        settings["valuation_date"] = self.scenarios.valuation_date.isoformat()
+        settings["solvency"] |= {"regime": self.regime.name, "cost_of_capital": self.regime.cost_of_capital}
+        hedges = self._stated_hedges if "_stated_hedges" in vars(self) else ()
+        for written, hedge in zip(settings["hedges"], hedges, strict=False):
+            resolved = ("name", "legal_form", "risk_margin_relief", "valuation")
+            written |= {key: getattr(hedge, key) for key in resolved} | {"pricing": hedge.pricing.name}
+            for key, value in asdict(hedge.pricing).items():
+                if value is not None and key in HedgeSection.model_fields and "quote" not in written:
+                    written[key] = value
+        return {
+            "settings": settings,
+            "model": {
+                "name": model.name,
+                "source": model.source,
+                "last_year": model.last_year,
+                **model.assumptions,
+            },
+            "curve": self.curve.assumptions,
+            "inputs": dict(self.sources.hashes),
+            "seed": self.scenarios.seed,
+            "versions": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+        }
+
+
+def read_study(path: str | os.PathLike[str], *, runner: Runner | None = None) -> Study:
+    """Read and check a study file; `runner` says where its work runs."""
+    sources = Sources(Path(path))
+    with collect_warnings() as warnings:
+        settings = parse_study(sources.study)
+    sources.file(sources.study.name)
+    return Study(settings, sources, runner or Runner(), warnings)
