@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from longevity.cli.console import JsonOption, SexOption, parse_range, print_json, print_table, print_warnings
-from longevity.cli.fit import _options, _read
+from longevity.cli.fit import _options
 from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
 from longevity.errors import InputError, collect_warnings
@@ -44,6 +44,7 @@ def diagnose(
 ) -> None:
     """Compare models on deaths and exposures: residuals, AIC and BIC, backtests and cointegration."""
     from longevity import diagnostics
+    from longevity.io.fit_data import read_for_fitting
     from longevity.io.writing import write_all_atomically
 
     span, period = parse_range("--ages", ages), parse_range("--years", years)
@@ -53,9 +54,9 @@ def diagnose(
     if flagged := sorted({"holdout", "window", "test_ages", "seed", "models"} & set(options)):
         raise InputError(f"{flagged[0]} has a flag of its own. Use that instead of --set.")
     with collect_warnings() as warnings:
-        data = _read(file, exposures, sex, {"ages": span, "years": period, **reading})
+        data = read_for_fitting(file, exposures, sex, ages=span, years=period, **reading)
         if group:
-            options["group"] = _read(group, None, sex, {"ages": span, **reading})
+            options["group"] = read_for_fitting(group, None, sex, ages=span, **reading)
         result = diagnostics.diagnose(
             [name.strip() for text in model or ["lc"] for name in text.split(",")],
             data,

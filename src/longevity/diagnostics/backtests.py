@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,7 +12,7 @@ import pandas as pd
 
 from longevity.arrays import FloatArray
 from longevity.diagnostics.fit_residuals import part_label
-from longevity.errors import ConvergenceError, InputError, require_choice, warn
+from longevity.errors import ConvergenceError, InputError, collect_warnings, require_choice, warn
 from longevity.models.fitting import Declaration, Fit, fit_model
 from longevity.models.fitting.declaration import Data, by_name
 from longevity.results import Result
@@ -115,10 +116,15 @@ def backtest(
             "End the fit before the test, and the test within the data."
         )
     frames: list[pd.DataFrame] = []
+    remarks: dict[str, str] = {}
     fault = ""
     for shift in range(1 if window == "fixed" else last_year - fit_years[1]):
         first, origin = fit_years[0] + shift * (window == "rolling"), fit_years[1] + shift
-        fit = _fit_window(model, data, (first, origin), options)
+        with collect_warnings() as messages:
+            fit = _fit_window(model, data, (first, origin), options)
+        for message in messages if fit.converged else ():
+            # Every window repeats the same remarks with other counts; the first of each kind will do.
+            remarks.setdefault(re.sub(r"[\d,.]+", "", message), f"Backtest on {first}-{origin}: {message}")
         if not fit.converged:
             fault = f"The backtest's fit on {first}-{origin} gives no forecast. {fit.fault}"
             warn(fault)
@@ -126,6 +132,8 @@ def backtest(
         scenarios = fit.model.simulate(paths, seed=seed, parameter_risk=parameter_risk)
         years = (origin + 1, min(last_year, origin + (horizon or last_year)))
         frames += _forecasts(fit, named, scenarios, years, confidence)
+    for remark in remarks.values():
+        warn(remark)
     if not frames:
         raise ConvergenceError(fault)
     return Backtest(
