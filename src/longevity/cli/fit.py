@@ -74,10 +74,10 @@ def fit(
     if bootstrap and not out:
         raise InputError("Bootstrap samples are kept in the saved model. Add --out.")
     ranges: dict[str, Any] = {"ages": parse_range("--ages", ages), "years": parse_range("--years", years)}
-    options = _options(settings or []) | ({"hunt_villegas": True} if hunt_villegas else {})
+    options = _options([*(settings or []), *(["hunt_villegas=true"] if hunt_villegas else [])])
     with collect_warnings() as warnings:
         data = _read_data([file, *(also or ())], exposures, sex, model == "lc-svd", {**ranges, **reading})
-        pooled = group and _read(group, None, sex, {"ages": ranges["ages"], **reading})
+        pooled = _read(group, None, sex, {"ages": ranges["ages"], **reading}) if group else None
         started = time.perf_counter()
         result = fit_model(model, data, group=pooled, clip=clip, **ranges, **options)
         report, fitted = _statistics(result), result.model if result.converged else None

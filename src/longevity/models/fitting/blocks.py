@@ -92,7 +92,7 @@ class Block:
         base, loadings = parameters.base.copy(), parameters.loadings.copy()
         for _, rows in self.pieces():
             for values in (base, *(loadings[:, i] for i in self.form.estimated)):
-                values[rows] = bridge(values[rows], cells.seen_rows[rows] * 1.0, trend=False)
+                values[rows] = bridge(values[rows], cells.seen_rows[rows], trend=False)
         return replace(parameters, base=base, loadings=loadings)
 
 
@@ -129,9 +129,9 @@ def _fill_time(form: Form, parameters: Parameters, cells: Cells) -> Parameters:
     if not cells.seen_years.all():
         for term, index in zip(form.terms, indices, strict=True):
             covered = term.covers(cells.years)
-            index[covered] = bridge(index[covered], cells.seen_years[covered] * 1.0)
+            index[covered] = bridge(index[covered], cells.seen_years[covered])
     if form.cohort:
-        cohort = bridge(cohort, cells.seen_cohorts * 1.0, trend=False)
+        cohort = bridge(cohort, cells.seen_cohorts, trend=False)
     return replace(parameters, indices=indices, cohort=cohort)
 
 

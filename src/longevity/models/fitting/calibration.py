@@ -136,7 +136,7 @@ class BlockCalibration:
                     name = self._factor(block, term.name)
                     periods.append(index_process(name, index[start:], weights[start:], settings.period_arima))
             if block.form.cohort:
-                name, seen = self._factor(block, "cohort"), cells.seen_cohorts * 1.0
+                name, seen = self._factor(block, "cohort"), cells.seen_cohorts.astype(np.float64)
                 cohorts.append(index_process(name, solution.parameters.cohort, seen, settings.cohort_arima))
         processes: list[Process] = []
         loading = np.zeros((len(periods) + len(cohorts),) * 2)

@@ -95,12 +95,12 @@ def common_grid(
     data: Sequence[Experience], ages: tuple[int, int] | None, years: tuple[int, int] | None
 ) -> list[Experience]:
     """Cut populations to the same ages and years, without an open age group or empty ages at the top."""
-    chosen = [experience.select(ages, years) for experience in data]
+    chosen = [experience.select(ages, years) if ages or years else experience for experience in data]
     if len({(e.first_age, e.first_year, e.deaths.shape) for e in chosen}) > 1:
         held = "; ".join(f"{e.name} ({e.sex}) has {describe_grid(e)}" for e in chosen)
         raise InputError(f"The data must share one grid, but {held}. Choose ages and years that all hold.")
     top = min(_last_single_age(experience) for experience in chosen)
-    return [experience.select((experience.first_age, top)) for experience in chosen]
+    return [e if e.ages[-1] == top else e.select((e.first_age, top)) for e in chosen]
 
 
 def describe_grid(experience: Experience) -> str:
@@ -113,7 +113,7 @@ def _last_single_age(experience: Experience) -> int:
     name, ages = f"{experience.name} ({experience.sex})", experience.ages
     present = (experience.exposure > 0) & (experience.deaths >= 0)
     steps = np.diff(ages[present.any(axis=1)])
-    if steps.size and np.median(steps) > 1:
+    if np.count_nonzero(steps > 1) > steps.size / 2:
         raise InputError(
             f"{name} has data only at every {np.median(steps):g} years of age, as five-year age groups and "
             "other abridged data do. These models need single years of age: use ungrouped data."

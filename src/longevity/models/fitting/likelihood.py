@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import gammaln, xlog1py, xlogy
 
 from longevity.arrays import FloatArray
 from longevity.models.fitting.form import Link
@@ -47,8 +48,6 @@ def unit_deviance(link: Link, deaths: FloatArray, expected: FloatArray, exposure
 
 def log_density(link: Link, deaths: FloatArray, expected: FloatArray, exposure: FloatArray) -> FloatArray:
     """Return each cell's log-likelihood, with its constant; the binomial coefficient counts whole lives."""
-    from scipy.special import gammaln, xlog1py, xlogy
-
     if link == "log":
         return np.asarray(xlogy(deaths, expected) - expected - gammaln(deaths + 1))
     lives, died, q = np.round(exposure), np.round(deaths), expected / exposure

@@ -15,6 +15,7 @@ from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.time_series import Arima, Process, bridge, estimate
 from longevity.models.model import MortalityModel
 from longevity.models.surface import Surface
+from longevity.tables.age_ranges import age_ranges, ranges_text
 from longevity.tables.closure import CLOSING_AGE, kannisto_weights
 from longevity.tables.life_table import LifeTable, rate_from_q
 
@@ -109,19 +110,26 @@ def report_projection(
                 )
 
 
-def report_change_of_pace(model: MortalityModel, ages: tuple[int, int]) -> None:
-    """Warn where the projected improvement at the inclusive `ages` is far from that of the fitted past."""
+def report_change_of_pace(model: MortalityModel, old_ages: tuple[int, int]) -> None:
+    """Warn where the old ages' projected improvement is far from their past's, or an age's rate runs away."""
     for position, surface in enumerate(model.surfaces):
         if surface.history is None:
             continue
-        held = np.arange(ages[0], ages[1] + 1)
-        past = surface.history.q[held - surface.first_age][:, [0, -1]]
-        q = np.column_stack([past, model.central_q(position, _PACE_YEARS)[held, -1]])
-        levels = np.log(rate_from_q(q.clip(1e-300, 1 - 1e-15))).mean(axis=0)
-        before, after = -np.diff(levels) / [len(surface.history.years) - 1, _PACE_YEARS]
+        ages = np.arange(surface.first_age, surface.last_age + 1)
+        past = surface.history.q[: len(ages), [0, -1]]
+        q = np.column_stack([past, model.central_q(position, _PACE_YEARS)[ages, -1]])
+        levels = np.log(rate_from_q(q.clip(1e-300, 1 - 1e-15)))
+        falls = -np.diff(levels) / [len(surface.history.years) - 1, _PACE_YEARS]
+        before, after = falls[(ages >= old_ages[0]) & (ages <= old_ages[1])].mean(axis=0)
+        subject = f"In the next {_PACE_YEARS} years of model {model.name!r}, the {surface.sex} rates at ages"
         if abs(after - before) > _LARGEST_CHANGE_OF_PACE:
             warn(
-                f"Model {model.name!r} has {surface.sex} rates at ages {ages[0]}-{ages[1]} falling by {after:.1%} a "
-                f"year over the next {_PACE_YEARS} years, against {before:.1%} in the data. A good fit can still "
-                "project badly, above all with a cohort effect: backtest it, or fit on fewer ages."
+                f"{subject} {old_ages[0]}-{old_ages[1]} change by {-after:+.1%} a year, against {-before:+.1%} "
+                "in the data. A good fit can still project badly, above all with a cohort effect: backtest "
+                "it, or fit on other ages."
+            )
+        elif (rising := ages[falls[:, 1] < -_LARGEST_CHANGE_OF_PACE]).size:
+            warn(
+                f"{subject} {ranges_text(age_ranges(rising))} rise by over {_LARGEST_CHANGE_OF_PACE:.0%} a year. "
+                "If those ages have few deaths, leave them out, or fit li-lee against a larger group."
             )

@@ -140,7 +140,7 @@ class PopulationFit(Result):
             "cohort": self.cohort_effect,
         }
         held = {name: values for name, values in series.items() if values is not None}
-        return pd.concat(held, names=["parameter", "at"]).to_frame("value")
+        return pd.DataFrame({"value": pd.concat(held, names=["parameter", "at"])})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -258,7 +258,7 @@ class Fit(Result):
             ):
                 if " lag " not in name:
                     rows[f"Index {name}"] = (
-                        f"constant {intercept:.6g}, volatility {np.linalg.norm(loading):.6g}"
+                        f"constant {intercept:z.6g}, volatility {np.linalg.norm(loading):.6g}"
                     )
             rows |= {name: str(value) for name, value in self.model.assumptions.items()}
         width = max(map(len, rows))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy.linalg.lapack import dposv, dpotrf
 
 from longevity.arrays import FloatArray
 from longevity.models.fitting.cells import Cells
@@ -52,6 +53,12 @@ class _System:
     cross: FloatArray
 
 
+def _solve(matrix: FloatArray, right: FloatArray) -> FloatArray:
+    """Solve by Cholesky, or by elimination where rounding has left the matrix short of positive definite."""
+    _, solution, failed = dposv(matrix, right)
+    return np.asarray(np.linalg.solve(matrix, right) if failed else solution)
+
+
 class Scoring:
     """Maximises the likelihood of one form on one set of cells; the SVD methods minimise squares."""
 
@@ -74,22 +81,29 @@ class Scoring:
         """The standard error of the cohort effect's linear trend at the maximum, where that trend is free."""
 
     def maximise(self, start: Parameters | None = None) -> tuple[Parameters, Status, int]:
-        """Return the estimates, not yet identified, with how the search ended and its number of steps."""
+        """Return the estimates, not yet identified, with how the search ended and its number of steps.
+
+        A search from `start` is one of many resampled fits, so it settles for fewer digits.
+        """
         parameters = start or self._start()
         if self._restricted:
             tilt = self._trend * (self._trend @ parameters.cohort) / (self._trend @ self._trend)
             parameters = replace(parameters, cohort=parameters.cohort - tilt)
         with np.errstate(all="ignore"):
             try:
-                return self._climb(self._evaluate(parameters))
+                return self._climb(self._evaluate(parameters), 1e-9 if start else 1e-13)
             except np.linalg.LinAlgError:
                 return parameters, "not converged", 0
 
-    def _climb(self, point: _Point) -> tuple[Parameters, Status, int]:
+    def _climb(self, point: _Point, precision: float) -> tuple[Parameters, Status, int]:
         damping, last_gain = _LEAST_DAMPING, 0.0
+        lee_carter = (
+            len(self.form.terms) == len(self._estimated) == 1 and self.form.base and not self.form.cohort
+        )
         for step in range(1, MAX_STEPS + 1):
-            system = self._system(point)
-            tolerance = 1e-10 * point.deviance + 1e-15 * point.information.sum()
+            system = self._system(point, newton=lee_carter and damping == _LEAST_DAMPING)
+            noise = 1e-15 * point.information.sum()
+            tolerance = precision * point.deviance + 1e-3 * noise
             while True:
                 parameters, gain = self._step(point.parameters, system, damping)
                 # Near the maximum the gains shrink geometrically, which tells what this step will leave.
@@ -100,7 +114,7 @@ class Scoring:
                 trial = self._evaluate(parameters)
                 if self._estimated and point.deviance - trial.deviance < 0.7 * gain:
                     trial = self._settle_ages(trial)
-                if trial.deviance <= point.deviance + tolerance:
+                if trial.deviance <= point.deviance * (1 + 1e-10) + 10 * noise:
                     break
                 damping = max(damping * 10, 1e-8)
                 if damping > _MOST_DAMPING:
@@ -108,16 +122,17 @@ class Scoring:
             point, damping, last_gain = trial, max(damping / 10, _LEAST_DAMPING), gain
             if self._trend.size and abs(self._trend @ point.parameters.cohort) > RIDGE_TREND:
                 return point.parameters, "ridge", step
-        return point.parameters, "not converged", MAX_STEPS
+        self.trend_error = self._trend_error(system)
+        return point.parameters, "ridge" if self.trend_error > RIDGE_ERROR else "not converged", MAX_STEPS
 
     def _trend_row(self) -> FloatArray:
-        return np.concatenate([np.zeros(self._covered.size), self._trend])[self._free]
+        return np.asarray(np.concatenate([np.zeros(self._covered.size), self._trend])[self._free])
 
     def _trend_error(self, system: _System) -> float:
         if self._restricted or not self._trend.size:
             return 0.0
         trend, matrix = self._trend_row(), system.matrix + np.diag(_LEAST_DAMPING * system.diagonal)
-        return float(np.sqrt(abs(trend @ np.linalg.solve(matrix, trend))))
+        return float(np.sqrt(abs(trend @ _solve(matrix, trend))))
 
     def count_parameters(self) -> int:
         """Return the number of parameters net of constraints: the rank of the information matrix.
@@ -208,7 +223,12 @@ class Scoring:
             row /= np.sqrt(square)
         return whitening.transpose(2, 0, 1), design
 
-    def _system(self, point: _Point) -> _System:
+    def _system(self, point: _Point, newton: bool = False) -> _System:
+        """Return the equations on the expected information.
+
+        With `newton`, for the Lee-Carter form alone, they use the observed information wherever that is
+        positive definite, which halves the number of steps.
+        """
         weights, loadings, cohorts = point.information, point.parameters.loadings, self.cells.cohorts
         (rows, years), terms, size = weights.shape, loadings.shape[1], len(self._free)
         whitening, design = self._whiten_ages(point)
@@ -231,12 +251,20 @@ class Scoring:
             matrix[first:, :first] = matrix[:first, first:].T
             np.fill_diagonal(matrix[first:, first:], np.bincount(cohorts.ravel(), weights.ravel(), born))
             gradient = np.concatenate([gradient, np.bincount(cohorts.ravel(), point.score.ravel(), born)])
+        if newton:
+            cross -= whitening[:, :, -1, None] * point.score[:, None]
         flat = cross.reshape(-1, size)
         if not self._all_free:
             matrix, gradient = matrix[self._free][:, self._free], gradient[self._free]
             flat = flat[:, self._free]
         diagonal = matrix.diagonal() + 1e-30
         matrix -= flat.T @ flat
+        if newton:
+            # The index's level and scale are arbitrary, and away from the maximum Newton would chase them.
+            held = design[:, self._free] * diagonal
+            matrix += held.T @ (held / (held * design[:, self._free]).sum(axis=1, keepdims=True))
+            if dpotrf(matrix)[1]:
+                return self._system(point)
         return _System(matrix, gradient - age_gradient @ flat, diagonal, whitening, age_gradient, flat)
 
     def _step(self, parameters: Parameters, system: _System, damping: float) -> tuple[Parameters, float]:
@@ -245,10 +273,10 @@ class Scoring:
         first = parameters.indices.size
         if self._restricted:
             trend = self._trend_row()
-            change, tilt = np.linalg.solve(matrix, np.column_stack([system.gradient, trend])).T
+            change, tilt = _solve(matrix, np.column_stack([system.gradient, trend])).T
             change = change - tilt * (trend @ change) / (trend @ tilt)
         else:
-            change = np.linalg.solve(matrix, system.gradient)
+            change = _solve(matrix, system.gradient)
         full = np.zeros(len(self._free))
         full[self._free] = change
         base, loadings = self._move_ages(

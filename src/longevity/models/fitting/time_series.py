@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from longevity.arrays import FloatArray
+from longevity.arrays import BoolArray, FloatArray
 from longevity.errors import ConvergenceError, InputError
 from longevity.models.dynamics import Dynamics
 
@@ -79,7 +79,7 @@ class Process:
         )
 
 
-def bridge(values: FloatArray, weights: FloatArray, trend: bool = True) -> FloatArray:
+def bridge(values: FloatArray, weights: FloatArray | BoolArray, trend: bool = True) -> FloatArray:
     """Return weight x value + (1 - weight) x the straight line between the nearest years of full weight.
 
     Beyond the first and last such year, the line keeps their mean change, or stays level without `trend`.
@@ -133,7 +133,7 @@ def estimate(name: str, values: FloatArray, order: Arima) -> Process:
         return _estimate_with_moving_average(name, values, order)
     series, columns = _regression(values, order)
     coefficients = np.linalg.lstsq(columns, series)[0] if order.p else series.mean(keepdims=True)
-    coefficients = coefficients[: columns.shape[1]]
+    coefficients = coefficients[: columns.shape[1]].astype(np.float64)
     return _process(name, values, order, coefficients, series - columns @ coefficients)
 
 

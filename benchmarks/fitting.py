@@ -1,0 +1,129 @@
+"""Times the fitter beside pystmomo and R's gnm, on England and Wales men, ages 0-89, 1961-2007.
+
+The peers run as separate programs on the same data, and must reach the same deviance. Install them with:
+
+    python -m venv .venv-bench && .venv-bench/bin/pip install pystmomo==0.1.1
+    apt-get install r-cran-gnm
+
+Times are the least CPU time of several runs, on one thread. Run it as: python benchmarks/fitting.py
+"""
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from longevity.io.experience import read_experience
+from longevity.models import fit_model
+from longevity.scenarios.bootstrap import bootstrap
+from longevity.scenarios.execution import Runner
+from longevity.tables.life_table import rate_from_q
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("LONGEVITY_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+PEER_PYTHON = ROOT / ".venv-bench" / "bin" / "python"
+
+PYSTMOMO = """
+import time, numpy as np, pystmomo
+deaths, exposure = np.loadtxt("deaths.txt"), np.loadtxt("exposure.txt")
+def least(work, runs):
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return result, min(times)
+ages, years, every_cell = np.arange(90), np.arange(1961, 2008), np.ones_like(deaths)
+fit, seconds = least(lambda: pystmomo.lc().fit(deaths, exposure, ages, years, wxt=every_cell), 20)
+_, refits = least(lambda: pystmomo.semiparametric_bootstrap(fit, nboot=20, seed=1), 5)
+print(fit.deviance, seconds, refits / 20)
+"""
+
+# gnm gets the Lee-Carter fit to start from, and that fit is left out of its time.
+GNM = """
+suppressMessages(library(gnm))
+deaths <- as.matrix(read.table("deaths.txt")); exposure <- as.matrix(read.table("exposure.txt"))
+cells <- data.frame(d = c(deaths), e = c(exposure), x = factor(row(deaths)), t = factor(col(deaths)),
+                    born = factor(col(deaths) - row(deaths)))
+start <- c(scan("start.txt", quiet = TRUE), rep(0, nlevels(cells$born) - 1))
+seconds <- Inf
+for (run in 1:3) {
+  spent <- system.time(fit <- gnm(d ~ -1 + offset(log(e)) + x + Mult(x, t) + born, family = poisson,
+                                  data = cells, start = start, verbose = FALSE))
+  seconds <- min(seconds, spent[["user.self"]] + spent[["sys.self"]])
+}
+cat(sprintf("%.6f", c(deviance(fit), seconds)))
+"""
+
+Row = tuple[str, str, str, bool]
+
+
+def _least(work: Callable[[], object], runs: int) -> float:
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def _peer(command: list[str], folder: str, deviance: float) -> list[float] | str:
+    """Return a peer's times, or why there are none."""
+    one_thread = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    try:
+        run = subprocess.run(command, cwd=folder, env=one_thread, capture_output=True, text=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return "is not installed, or failed"
+    theirs, *times = map(float, run.stdout.splitlines()[-1].split())
+    return (
+        times if abs(theirs - deviance) < 0.01 else f"reached the deviance {theirs:.2f}, not {deviance:.2f}"
+    )
+
+
+def _row(work: str, ours: float, peer: str, times: list[float] | str, position: int, factor: int) -> Row:
+    target = f"{factor} times faster than {peer}"
+    if isinstance(times, str):
+        return work, f"{ours * 1e3:.1f} ms; {peer} {times}", target, False
+    ratio = times[position] / ours
+    measured = f"{ours * 1e3:.1f} ms against {times[position] * 1e3:,.0f} ms: {ratio:.0f} times"
+    return work, measured, target, ratio >= factor
+
+
+def measure() -> list[Row]:
+    """Return (work, measured, target, met) for each benchmark."""
+    file = DATA / "mortality" / "england_wales_male_1961_2011.csv"
+    if not file.exists():
+        return [("Fitting", "no data: set LONGEVITY_REFERENCE_DATA", "", False)]
+    data = read_experience(file, ages=(0, 89), years=(1961, 2007))
+    plain, cohort = fit_model("lc", data), fit_model("rh", data)
+    model, part, rng = plain.model, plain.part(), np.random.default_rng(1)
+    next_year = {0: rate_from_q(model.central_q(0, 1)[:90])}
+    with threadpool_limits(1):
+        # Asking for the BIC includes the likelihood and the count of parameters in the time.
+        lee_carter = _least(lambda: fit_model("lc", data).bic, 50)
+        with_cohort = _least(lambda: fit_model("rh", data).bic, 10)
+        sample = _least(lambda: bootstrap(model, 100, runner=Runner(workers=1)), 5) / 100
+        refits = _least(lambda: all(model.calibration.refit(next_year, rng) for _ in range(10_000)), 1)
+    with tempfile.TemporaryDirectory() as folder:
+        start = np.concatenate([part.base, part.loadings["period"], part.period_indices["period"]])
+        for name, values in {"deaths": data.deaths, "exposure": data.exposure, "start": start}.items():
+            np.savetxt(Path(folder, f"{name}.txt"), values)
+        Path(folder, "cohort.R").write_text(GNM)
+        pystmomo = _peer([str(PEER_PYTHON), "-c", PYSTMOMO], folder, plain.deviance)
+        gnm = _peer(["Rscript", "cohort.R"], folder, cohort.deviance)
+    return [
+        _row("Poisson Lee-Carter fit", lee_carter, "pystmomo", pystmomo, 0, 10),
+        _row("Lee-Carter with cohorts, fit", with_cohort, "gnm", gnm, 0, 30),
+        _row("Bootstrap sample, with its projection", sample, "pystmomo", pystmomo, 1, 10),
+        ("10,000 Lee-Carter refits on one more year", f"{refits:.1f} s", "under 30 s", refits < 30),
+    ]
+
+
+if __name__ == "__main__":
+    for work, measured, target, met in measure():
+        print(f"{work}: {measured} (target: {target}; {'met' if met else 'NOT MET'})")
