@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from longevity.cli.console import JsonOption, print_json, print_table, print_warnings
+from longevity.cli.reading import with_reading_options
 from longevity.errors import InputError, collect_warnings, require_choice
+
+if TYPE_CHECKING:
+    from longevity.io.dialect import ReadingSettings
 
 SHOWN_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 120, 150)
 
 
+@with_reading_options(without=("date_order", "measure"))
 def curve(
     file: Annotated[Path, Argument(help="Par swaps, zero rates, or EIOPA's workbook, zipped or not.")],
     currency: Annotated[str, Option(help="The currency or country, as in EIOPA's workbook.")] = "EUR",
@@ -33,6 +38,8 @@ def curve(
     regime: Annotated[str | None, Option(help="Whose shock: eu-2016, eu-2027 or uk.")] = None,
     out: Annotated[Path | None, Option(help="Write every maturity to this CSV file.")] = None,
     as_json: JsonOption = False,
+    *,
+    reading: ReadingSettings,
 ) -> None:
     """Build or read a discount curve, and print its rates."""
     from longevity.io.curves import read_curve
@@ -59,6 +66,7 @@ def curve(
             alpha=alpha,
             phase_in=phase_in,
             frequency=frequency,
+            **reading,
         )
         if shock is not None and regime is not None:
             require_choice("shock", shock, ("up", "down"))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from longevity.tables.judgement import Judgement
 
 
-@with_reading_options()
+@with_reading_options(tables=True)
 def graduate(
     file: Annotated[Path, Argument(help="A crude table, or deaths with exposures.")],
     exposures: Annotated[Path | None, Argument(help="The exposures, if they are in another file.")] = None,

@@ -28,21 +28,25 @@ _HELP = {
     "decimal": 'The decimal mark, "." or ",".',
     "delimiter": "Between cells: one character, tab or space.",
     "date_order": "day-first or month-first.",
+    "select_age": "The age at selection, in a select-and-ultimate table.",
     "encoding": "Of a text file, such as cp1250.",
 }
 _PAIRS = ("columns", "where")
 
 
 def with_reading_options(
-    *, without: tuple[str, ...] = ()
+    *, without: tuple[str, ...] = (), tables: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the reading flags, but for those in `without`, and pass it those set as `reading`."""
-    names = [name for name in _HELP if name not in without]
+    """Give a command the reading flags, but for those in `without`, and pass it those set as `reading`.
+
+    Only a command that reads life `tables` gets --select-age.
+    """
+    names = [name for name in _HELP if name not in without and (tables or name != "select_age")]
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
-            given = {name: value for name in names if (value := arguments.pop(name))}
+            given = {name: value for name in names if (value := arguments.pop(name)) is not None}
             reading = {
                 name: _pairs(name, value) if name in _PAIRS else value for name, value in given.items()
             }
@@ -61,7 +65,8 @@ def with_reading_options(
 
 def _parameter(name: str) -> inspect.Parameter:
     option = typer.Option(help=_HELP[name], show_default=False)
-    annotation = Annotated[list[str] | None, option] if name in _PAIRS else Annotated[str | None, option]
+    kind: Any = list[str] if name in _PAIRS else int if name == "select_age" else str
+    annotation = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 

@@ -26,7 +26,7 @@ _LABELS = {
 }
 
 
-@with_reading_options()
+@with_reading_options(tables=True)
 def table(
     source: Annotated[
         str,
@@ -52,7 +52,7 @@ def table(
     from longevity.tables.columns import life_table_columns
 
     with collect_warnings() as warnings:
-        held, year = _load(source, sex, year, population, reading)
+        held, year = _load(source, sex, 0 if out or extend or close_at else age, year, population, reading)
         held = held.extended() if extend else held
         held = held if close_at is None else held.closed(close_at)
         if age > held.ages[-1] and (held.q[-1] == 1).all():
@@ -82,7 +82,7 @@ def table(
 
 
 def _load(
-    source: str, sex: str | None, year: int | None, population: str | None, reading: ReadingSettings
+    source: str, sex: str | None, age: int, year: int | None, population: str | None, reading: ReadingSettings
 ) -> tuple[LifeTable, int | None]:
     """Return the table, and the year at which to read it."""
     from longevity.io.observations import standard_sex
@@ -98,7 +98,7 @@ def _load(
         return model.table(sex and standard_sex(sex), population=population, last_year=last_year), year
     if population:
         raise InputError(f"{source} is not a model, so it has no populations. Leave out --population.")
-    data = load_table_or_counts(source, sex=sex, **reading)
+    data = load_table_or_counts(source, sex=sex, from_age=age, from_year=year, **reading)
     if isinstance(data, Experience):
         return crude_table(data, None if year is None else (year, year)), None
     return data, year if len(data.years) else None

@@ -30,6 +30,7 @@ class ReadingSettings(TypedDict, total=False):
     sheet: str | None
     columns: Mapping[str, str] | None
     where: Mapping[str, str] | None
+    select_age: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,7 @@ class Dialect:
     sheet: a sheet of a workbook or a file in a zip, or words that the wanted sheets' names share.
     columns: our name for a column to the file's header, as in {"annual_amount": "OP bruto"}.
     where: a header to the value of the rows to keep, as in {"geo": "NL"}.
+    select_age: the age at selection, for the select rates of a select-and-ultimate table.
     """
 
     encoding: str | None = None
@@ -57,6 +59,7 @@ class Dialect:
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, str] = field(default_factory=dict)
+    select_age: int | None = None
 
     def __post_init__(self) -> None:
         choices = {"date_order": DATE_ORDERS, "unit": tuple(UNITS), "measure": MEASURES}

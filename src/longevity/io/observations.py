@@ -24,7 +24,7 @@ UNSTATED = ""
 """The sex or the measure of values about which the file says nothing."""
 
 Range: TypeAlias = tuple[int, int | None] | None
-"""An inclusive range of ages or years; a last of None is as far as the file goes."""
+"""An inclusive range of ages or years; (65, None) is whatever the file has from 65 up."""
 
 _KEYS = ["sex", "age", "year", "mark", "cohort"]
 _LARGEST_RATE = {"q": 1.0, "m": 10.0}
@@ -121,7 +121,7 @@ def _observe(
     needed = np.ones(len(table), dtype=bool)
     for name, wanted in (("age", wanted_ages), ("year", wanted_years)):
         if wanted and (last_held := int(table[name].max())) > 0:
-            low, high = _closed(wanted, last_held)
+            low, high = _closed(wanted, 0, last_held)
             needed &= table[name].between(low, high + 1).to_numpy()  # conversions look one age or year ahead
     if repeats.any():
         _refuse_several_tables(layout, block, table, repeats)
@@ -255,16 +255,16 @@ def part_of(grid: pd.DataFrame, source: str, ages: Range = None, years: Range = 
     """Return the wanted ages and years of a grid, which must hold them."""
 
     def positions(label: str, wanted: Range, held: IntArray) -> slice:
-        return span(source, label, wanted and _closed(wanted, int(held[-1])), held)
+        return span(source, label, wanted and _closed(wanted, int(held[0]), int(held[-1])), held)
 
     return grid.iloc[
         positions("ages", ages, grid.index.to_numpy()), positions("years", years, grid.columns.to_numpy())
     ]
 
 
-def _closed(wanted: tuple[int, int | None], last: int) -> tuple[int, int]:
+def _closed(wanted: tuple[int, int | None], first: int, last: int) -> tuple[int, int]:
     low, high = wanted
-    return (min(low, last), last) if high is None else (low, high)
+    return (min(max(low, first), last), last) if high is None else (low, high)
 
 
 def extent(grid: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from longevity.io.dialect import Dialect, ReadingSettings
 from longevity.io.experience import read_experience
 from longevity.io.files import FilePath, read_bytes
 from longevity.io.layouts import find_layouts
-from longevity.io.observations import standard_sex, stated_measures
+from longevity.io.observations import Range, standard_sex, stated_measures
 from longevity.io.sheets import unpack_sheets
 from longevity.io.tables import read_table
 from longevity.models.model import MortalityModel
@@ -57,14 +57,20 @@ def load_table(
     name_or_path: FilePath,
     sex: str | None = None,
     folder: FilePath | None = None,
+    *,
+    ages: Range = None,
+    years: Range = None,
     **settings: Unpack[ReadingSettings],
 ) -> LifeTable:
-    """Return a published table, a model's best estimate, or a table file, which is relative to `folder`."""
+    """Return a published table, a model's best estimate, or a table file, which is relative to `folder`.
+
+    Of a file, only the given `ages` and `years` need to be sound.
+    """
     sex = standard_sex(sex) if sex else None
     if is_model(name_or_path, folder):
         return load_model(name_or_path, folder).table(sex)
     if str(name_or_path).lower() not in PUBLISHED_TABLES:
-        return read_table(Path(folder or "", name_or_path), sex=sex, **settings)
+        return read_table(Path(folder or "", name_or_path), sex=sex, ages=ages, years=years, **settings)
     table = published_table(str(name_or_path))
     if sex and table.sex not in (sex, "total"):
         warn(f"{table.name} is a table for {table.sex} lives, but it is used for {sex} lives.")
@@ -77,12 +83,18 @@ def load_table_or_counts(
     *,
     sex: str | None = None,
     years: tuple[int, int] | None = None,
+    from_age: int = 0,
+    from_year: int | None = None,
     **settings: Unpack[ReadingSettings],
 ) -> LifeTable | Experience:
-    """Return the counts in a range of years where the files hold counts, else a table, for one such year."""
+    """Return the counts in a range of years where the files hold counts, else a table, for one such year.
+
+    A table file is read from `from_age` and `from_year` on, so that a gap before those does not matter.
+    """
     if exposures is not None or _holds_counts(name_or_path, Dialect.of(settings)):
         return read_experience(name_or_path, exposures, sex=sex, years=years, **settings)
-    table = load_table(name_or_path, sex, **settings)
+    later_years = (years[0] if years else from_year or 0, None)
+    table = load_table(name_or_path, sex, ages=(from_age, None), years=later_years, **settings)
     if years and years[0] != years[1]:
         raise InputError(f"{table.name} is a table, and only counts can be pooled over years. Give one year.")
     return table.period(years[0]) if years else table

@@ -43,22 +43,21 @@ def read_table(
     sex: str | None = None,
     ages: Range = None,
     years: Range = None,
-    select_age: int | None = None,
     **settings: Unpack[ReadingSettings],
 ) -> LifeTable:
     """Read a life table, static or by calendar year, from q, from central rates m or from survivors l.
 
     The file may be long or wide, from the HMD, CBS or Eurostat, or XTbML. Where it has several measures, q
     comes before m and m before l, unless `measure` is set. A file with one year or period gives a static
-    table. `ages` and `years` are inclusive ranges, which may end in None, and `select_age` is the age at
-    selection in a select-and-ultimate table. The settings are those of `Dialect`.
+    table. `ages` and `years` are inclusive ranges, which may end in None. The settings
+    are those of `Dialect`.
     """
     dialect, source, content = Dialect.of(settings), str(path), read_bytes(path)
     name, measure, year_end_ages = PurePath(source).name, "q", False
     if content[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"<"):
-        table, title = read_xtbml(decode(content, source, dialect.encoding), source, select_age)
+        table, title = read_xtbml(decode(content, source, dialect.encoding), source, dialect.select_age)
         table, name = table.assign(sex=title_label(title).sex or UNSTATED, mark=""), title or name
-    elif select_age is not None:
+    elif dialect.select_age is not None:
         raise InputError(f"{source} is not a select table in XTbML. Leave out select_age.")
     else:
         layouts = find_layouts(unpack_sheets(content, source, dialect), dialect)
@@ -73,7 +72,7 @@ def read_table(
     q = _probabilities(grid, measure, source)
     if year_end_ages:
         q = _at_exact_ages(q, source)
-    q = _complete(part_of(q, source, ages), source)
+    q = _complete(part_of(q, source, ages), part_of(q.ffill(), source, ages), source)
     return LifeTable(
         q=q.to_numpy()[:, 0] if static else q.to_numpy(),
         first_age=int(q.index[0]),
@@ -153,22 +152,22 @@ def _at_exact_ages(q: pd.DataFrame, source: str) -> pd.DataFrame:
     return exact
 
 
-def _complete(q: pd.DataFrame, source: str) -> pd.DataFrame:
+def _complete(q: pd.DataFrame, filled: pd.DataFrame, source: str) -> pd.DataFrame:
     """Drop empty ages at either end, refuse gaps, and carry the last q up through the sparse oldest ages."""
     known = q.notna().any(axis=1)
     q = q.loc[known.idxmax() : known.iloc[::-1].idxmax()]
     if len(q) < len(known):
         warn(f"{source} has no values outside ages {q.index[0]}-{q.index[-1]}, so the table has only those.")
     missing = q.isna()
-    closed = (q == 1).cummax()
+    filled = filled.loc[q.index]
+    closed = filled == 1
     sparse = q.index.to_numpy()[:, None] >= _FIRST_SPARSE_AGE
     at_the_end = missing.iloc[::-1].cummin().iloc[::-1]
-    filled = q.ffill()
     if (gaps := filled.isna() | (missing & ~closed & ~(sparse & (at_the_end | (q.shape[1] > 1))))).any(
         axis=None
     ):
         raise InputError(
-            f"{source} has no value at {places(gaps)}. Fill them in, or set ages and years to avoid them."
+            f"{source} has no value at {places(gaps)}. Fill them in, or use other ages or years."
         )
     if (carried := missing & ~closed).any(axis=None):
         warn(f"{source} has no rate at {places(carried)}; each takes the rate of the age below.")
