@@ -16,7 +16,7 @@ ROWS = [["age", "q"], [60, 0.5], [61, 1]]
         ("age,GBM\n60,0.5\n61,1\n", "columns", "q=GBM"),
         ("basis,age,q\nold,60,0.1\nnew,60,0.5\nold,61,1\nnew,61,1\n", "where", "basis=new"),
         (workbook({"Old": ROWS, "New": ROWS}), "sheet", "new"),
-        ("Population\nage,male\n60,0.5\n61,1\n", "measure", "q"),
+        ("Exposure\nage,male\n60,0.5\n61,1\n", "measure", "q"),
         ("Ťabulka ť\nage,q\n60,0.5\n61,1\n".encode("cp1250"), "encoding", "cp1250"),
     ],
     ids=lambda value: "" if len(value) > 12 else None,

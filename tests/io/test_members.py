@@ -68,6 +68,11 @@ def test_a_misspelt_optional_column_is_refused_until_it_is_mapped(portfolio, hea
     assert portfolio(text, columns={name: ""}).column(name).tolist() == [0]
 
 
+def test_a_percentage_is_never_taken_for_a_partners_amount(portfolio):
+    with pytest.raises(InputError, match="header says percent"):
+        portfolio("sex,age,amount,partner pension (%),partner sex,partner age\nm,65,100,70,f,60\n")
+
+
 def test_other_columns_are_named_in_a_warning(portfolio):
     with pytest.warns(LongevityWarning, match="not used: 'name', 'country'"):
         portfolio("name,country,sex,age,annual_amount\nA,NL,m,65,1\n")

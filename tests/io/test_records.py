@@ -67,7 +67,7 @@ def test_a_header_that_rescales_is_not_the_field(records):
 
 
 def test_the_columns_setting_maps_and_settles(records):
-    text = "id,sex,amount,Bedrag,OP\n1,m,10,20,30\n"
+    text = "id,sex,Bedrag (EUR),Bedrag,OP\n1,m,10,20,30\n"
     with pytest.raises(InputError, match="could each be amount"):
         records(text)
     assert records(text, columns={"amount": "op"})["amount"].numbers().tolist() == [30]
@@ -75,6 +75,15 @@ def test_the_columns_setting_maps_and_settles(records):
         records(text, columns={"amount": "NP"})
     with pytest.raises(InputError, match="Did you mean 'amount'"):
         records(text, columns={"amont": "OP"})
+
+
+def test_a_fields_own_name_beats_an_alias(records):
+    table = records("id,sex,Bedrag,amount\n1,m,10,20\n")
+    assert (table["amount"].numbers().tolist(), table.unknown) == ([20], [2])
+
+
+def test_a_row_of_units_applies_to_rates(records):
+    assert records("id,sex,amount\n,,%\n1,m,0.1\n")["amount"].rates(largest=0.2).tolist() == [0.001]
 
 
 def test_the_where_setting_keeps_rows(records):

@@ -129,6 +129,8 @@ class Column:
         unless the rest of the file or the `decimal` setting decides. A percent sign is a fault.
         """
         values, divisors = self._numbers(optional, grouped)
+        if self.stated_unit == "percent":
+            self._refuse_first(~self.empty, "the header says percent. Give the number itself, and rename it.")
         self.refuse(divisors > 1, "{} is a percentage. Give the number itself.")
         return np.where(divisors > 1, np.nan, values)
 

@@ -35,7 +35,9 @@ _PHRASES = {
 }
 _MEASURES = {measure: re.compile(rf"\b(?:{phrase})\b") for measure, phrase in _PHRASES.items()}
 _SYMBOLS = {"q": "q", "m": "m", "l": "l", "d": "deaths", "e": "exposure"}
-_FILLERS = re.compile(r"\b(of|for|in|the|number|aantal|kans|nombre|anzahl|de|obs|values?|waarde|rates?)\b")
+_FILLERS = re.compile(
+    r"\b(of|for|in|the|number|aantal|kans|nombre|anzahl|de|obs|values?|waarde|mortality|rates?)\b"
+)
 _SEX = re.compile(rf"\b(?:{'|'.join(sorted(SEX_NAMES, key=len, reverse=True))})\b")
 _HMD_FILES = {"mltper": "male", "fltper": "female", "bltper": "total"}
 _YEAR = re.compile(

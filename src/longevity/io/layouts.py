@@ -94,6 +94,8 @@ def find_layouts(sheets: Sheets, dialect: Dialect) -> list[Layout]:
             f"{grid.source} has ages, but no column of deaths, exposure, q, m or l, nor one for each sex or "
             f"year. {has} Rename the headers, or set columns to map them."
         )
+    if all(cell_text(cell)[0] in "0123456789." for cell in cells):
+        raise InputError(f"{grid.source} has no header. {has} Add a row above it that names the columns.")
     cause = "holds totals without ages" if "year" in found else "is not mortality data by age"
     raise InputError(
         f"{grid.source} {cause}: it has no column for age. {has} Use data by single age, or set columns to "
@@ -126,6 +128,8 @@ def _find_layout(grid: Grid, file: str, dialect: Dialect) -> Layout | None:
         raise InputError(f"{grid.source} is arranged by year of birth. Use the period file instead.")
     if [key(text) for text in header if text and key(text) != "cohort"] == _HMD_HEADER:
         publisher = "HMD" if grid.delimiter == " " or "last modified" in notes else None
+    elif {"time period", "obs value"} <= set(map(words, header)):
+        publisher = "Eurostat"
     cells = grid.cells.copy(order="F")
     cells[row] = header
     return Layout(file, replace(grid, cells=cells), row, labels, hint, notes, publisher, dialect)
@@ -202,7 +206,9 @@ def _labels_above(grid: Grid, row: int, header: list[str]) -> tuple[int, list[La
         groups = {
             p: header_label(t, beside_sexes=beside_sexes) for p, t in enumerate(texts) if t and p >= start
         }
-        if 0 in groups or not (any(label and any(label) for label in groups.values()) or "measure" in named):
+        if list(groups) == [0] or not (
+            any(label and any(label) for label in groups.values()) or "measure" in named
+        ):
             break
         top -= 1
         group: Label | None = Label()

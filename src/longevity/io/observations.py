@@ -84,7 +84,8 @@ def _observe(
     rows = _rows_with_ages(records) if "age" in records else np.ones(len(records), dtype=bool)
     if not named and "measure" in records and (held := _row_measures(records) == stated).any():
         rows &= held
-    block = records.block(list(labels), rows)
+    sample = records.cells[:1000, list(layout.labels)].ravel()[:5000]
+    block = replace(records.block(list(labels), rows), neighbours=[c for c in sample if isinstance(c, str)])
 
     def dimension(name: str) -> Column | None:
         return records.block([records.positions[name]], rows) if name in records else None
@@ -178,8 +179,7 @@ def _values(block: Column, measure: str) -> np.ndarray:
         what = "a probability q" if measure == "q" else "a death rate m"
         values = block.rates(largest=_LARGEST_RATE[measure], optional=True, what=what)
     else:
-        neighbours = [*block.neighbours, *(cell for cell in block.cells[:1000] if isinstance(cell, str))]
-        values = replace(block, neighbours=neighbours).numbers(optional=True, grouped=True)
+        values = block.numbers(optional=True, grouped=True)
     block.refuse(values < 0, "{} is negative. Correct it, or leave the cell empty.")
     return values
 

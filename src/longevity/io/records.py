@@ -24,7 +24,7 @@ import difflib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ from longevity.io.columns import Column, unit_named
 from longevity.io.dialect import Dialect
 from longevity.io.files import FilePath
 from longevity.io.grid import Cells, Grid, frame_grid
-from longevity.io.rows import data_rows
+from longevity.io.rows import data_rows, holds_units
 from longevity.io.sheets import Sheets, read_sheets
 from longevity.io.words import cell_text, key, listing, sex_of, shown, words
 
@@ -75,6 +75,7 @@ class Field:
         return key(text) in self.keys or key(without_remarks(text)) in self.keys
 
 
+@lru_cache(maxsize=4096)
 def without_remarks(header: str) -> str:
     """Return a header without remarks such as "(EUR)", unless they change its meaning, as "(x 1000)" does."""
     remarks = " ".join(remark[0] for remark in _REMARK.finditer(header[:200]))
@@ -88,7 +89,10 @@ YEAR = Field("year", "years, calendar year, period, periods, jaar, perioden, ann
 
 
 def match_fields(header: Sequence[object], fields: Sequence[Field], dialect: Dialect) -> dict[str, list[int]]:
-    """Return the positions in a row whose cells name each field; the `columns` setting comes first."""
+    """Return the positions in a row whose cells name each field; a field's own name beats its aliases.
+
+    The `columns` setting comes before both.
+    """
     named = [(position, cell) for position, cell in enumerate(header) if cell != ""]
     mapped = {
         name: [p for p, cell in named if cell_text(cell) == text]
@@ -96,10 +100,11 @@ def match_fields(header: Sequence[object], fields: Sequence[Field], dialect: Dia
         for name, text in dialect.columns.items()
     }
     free = [(p, cell) for p, cell in named if not any(p in taken for taken in mapped.values())]
-    found = {
-        field.name: mapped.get(field.name, [position for position, cell in free if field.matches(cell)])
-        for field in fields
-    }
+    found = {}
+    for field in fields:
+        matches = [(position, cell) for position, cell in free if field.matches(cell)]
+        by_name = [position for position, cell in matches if key(cell) == field.keys[0]]
+        found[field.name] = mapped.get(field.name, by_name or [position for position, _ in matches])
     return {name: positions for name, positions in found.items() if positions}
 
 
@@ -145,6 +150,12 @@ class Records:
         if not len(rows):
             self.problems.raise_any()
             raise InputError(f"{self.source} has a header but no rows of data. Export it again.")
+        below = grid.cells[header_row + 1]
+        has_units = rows[0] > header_row + 1 and holds_units(below)
+        self._units = [
+            unit_named(f"{text} {unit if has_units else ''}")
+            for text, unit in zip(self.header, below, strict=True)
+        ]
         rows = self._keep_wanted(rows)
         self.lines: IntArray = grid.lines[rows]
         whole = rows[-1] - rows[0] + 1 == len(rows)
@@ -190,7 +201,7 @@ class Records:
         chosen = slice(None) if rows is None else rows
         headers = [self.header[position] or f"number {position + 1}" for position in positions]
         lines = self.lines[chosen]
-        units = {unit_named(header) for header in headers}
+        units = {self._units[position] for position in positions}
         return Column(
             cells=self.cells[chosen][:, list(positions)].ravel(),
             lines=np.repeat(lines, len(headers)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from longevity.arrays import IntArray
 from longevity.errors import Problems, warn
-from longevity.io.grid import Grid
+from longevity.io.grid import Cells, Grid
 from longevity.io.words import cell_text, sex_of, shown
 
 TOTAL = re.compile(
@@ -19,6 +19,7 @@ _SOURCE = re.compile(r"(source|sources|bron|quelle) ?:|©", re.IGNORECASE)
 _NOTE = re.compile(r"#|//|\*|```|(notes?|noot|remarque|hinweis)\b", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*: ]*")
 _VALUE = re.compile(r"[^\w]*\d[^a-zA-Z]*")
+_DATED = re.compile(r"20\d\d\b")
 _UNUSUAL = re.compile("|".join(p.pattern for p in (TOTAL, _SOURCE, _NOTE)) + r"|[-=_:]{2}", re.IGNORECASE)
 
 
@@ -44,16 +45,13 @@ def data_rows(
 
     def is_prose(row: int) -> bool:
         first, *rest = texts(row)
-        values = sum(bool(_VALUE.fullmatch(text[:50])) for text in rest)
+        values = [text for text in rest if _VALUE.fullmatch(text[:50])]
         sentence = bool(re.search(r"[^\W\d]{2}.* |\s[^\W\d]{2}", first[:200]))
-        return (
-            sentence
-            and not first[0].isdigit() + values > 1
-            and values <= (len(rest) > 1)
-            and not has_sex(row)
-        )
+        # A note with commas in it falls into several cells, of which one may be a year.
+        dated = len(values) == 1 < len(rest) and not first[0].isdigit() and bool(_DATED.match(values[0]))
+        return sentence and (not values or dated) and not has_sex(row)
 
-    quiet, noted = [], []
+    quiet, noted, totals = [], [], []
     for row in rows[unusual]:
         first = texts(row)[0]
         if (grid.cells[row] == header).all() or all(_RULE.fullmatch(text) for text in texts(row)):
@@ -63,17 +61,21 @@ def data_rows(
             if TOTAL.match(first) and len(texts(row)) <= min(2, filled[header_row].sum() - 2):
                 noted.append(row)
         elif TOTAL.match(first):
-            (quiet if expect_totals else noted).append(row)
+            totals.append(row)
         elif _SOURCE.match(first):
             quiet.append(row)
         elif _NOTE.match(first) and (len(texts(row)) == 1 or is_prose(row)):
             noted.append(row)
+    # Several complete rows that start with "Total" are a category, such as all causes of death.
+    if len(complete := {row for row in totals if filled[row][filled[header_row]].all()}) > 1:
+        totals = [row for row in totals if row not in complete]
+    (quiet if expect_totals else noted).extend(totals)
     rows = np.setdiff1d(rows, quiet + noted, assume_unique=True)
     end = len(rows)
     while end and is_prose(rows[end - 1]) and len(texts(rows[end - 1])) < max(2, filled[header_row].sum()):
         end -= 1
     start = int(
-        end > 1 and rows[0] == header_row + 1 and _holds_units(texts(rows[0])) and not has_sex(rows[0])
+        end > 1 and rows[0] == header_row + 1 and holds_units(grid.cells[rows[0]]) and not has_sex(rows[0])
     )
     if noted := sorted([*noted, *rows[:start], *rows[end:]]):
         listed = "; ".join(f"line {grid.lines[row]} ({shown(texts(row)[0])})" for row in noted[:5])
@@ -85,9 +87,11 @@ def data_rows(
     return rows
 
 
-def _holds_units(texts: list[str]) -> bool:
-    """Return whether a row has no digits, and nothing that would rescale the values below it."""
-    return not any(re.search(r"\d|‰|month|maand|thousand|mille", text, re.IGNORECASE) for text in texts)
+def holds_units(row: Cells) -> bool:
+    """Return whether a row could be one of units: it has no digits, and does not rescale the amounts."""
+    return not any(
+        re.search(r"\d|month|maand|mois|monat|thousand|million", str(cell).lower()) for cell in row
+    )
 
 
 def _check_widths(grid: Grid, header_row: int, rows: IntArray, problems: Problems) -> None:

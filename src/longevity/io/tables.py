@@ -49,8 +49,8 @@ def read_table(
 
     The file may be long or wide, from the HMD, CBS or Eurostat, or XTbML. Where it has several measures, q
     comes before m and m before l, unless `measure` is set. A file with one year or period gives a static
-    table. `ages` and `years` are inclusive ranges, which may end in None. The settings
-    are those of `Dialect`.
+    table. `ages` and `years` are inclusive ranges, which may end in None. The settings are those of
+    `Dialect`.
     """
     dialect, source, content = Dialect.of(settings), str(path), read_bytes(path)
     name, measure, year_end_ages = PurePath(source).name, "q", False
@@ -93,14 +93,16 @@ def _choose_measure(layouts: list[Layout], source: str, wanted: str | None) -> t
     named = any(label.measure for layout in layouts for label in layout.labels.values())
     if wanted and len(held) == 1 and not named:
         return held.pop(), wanted
-    if UNSTATED in held:
+    # A title such as "Dutch population, men" does not make the values counts.
+    vague = held == {"population"} and not named and not layouts[0].publisher
+    if UNSTATED in held or vague:
         # The only rates that the HMD gives in columns by sex are central rates.
         measure = wanted or ("m" if layouts[0].publisher == "HMD" else "q")
         warn(
             f"{source} does not say what its values are; they were read as {describe([measure])} "
             f"({measure}). If they are not, set measure to q, m or l."
         )
-        return UNSTATED, measure
+        return "population" if vague else UNSTATED, measure
     raise InputError(
         f"{source} holds {describe(held)}, not {describe([wanted]) if wanted else 'a life table'}. "
         "Use a file with q, m or l by age; or set columns or measure to say where they are."

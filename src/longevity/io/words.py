@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _SEX_WORDS = {
     "male": "m, h, male, males, man, men, mannen, mannelijk, homme, hommes, masculin, mann, manner, "
@@ -22,6 +23,7 @@ def cell_text(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def words(cell: object) -> str:
     """Return a cell's words in lower case, without accents or punctuation.
 
