@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 
 import typer
@@ -42,6 +43,8 @@ app.command()(table)
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command; exit 2 on bad input and 3 on a fit that does not converge."""
+    # Our own threads use the cores; BLAS reads this when it is first loaded.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(arguments, prog_name="longevity")
     except (InputError, ConvergenceError) as error:

@@ -110,7 +110,7 @@ class Book:
             Cohorts(
                 lives.position,
                 lives.first_age + self.start,
-                single[:, :, lives.columns].copy(),
+                single[:, :, lives.columns].transpose(0, 2, 1).copy(),
                 lives.experience,
             )
             for lives in self._lives
@@ -120,7 +120,7 @@ class Book:
         pairs = []
         for first in range(len(groups)):
             for second in range(first, len(groups)):
-                shape = (*joint.shape[:2], groups[first].weights.shape[2], groups[second].weights.shape[2])
+                shape = (*joint.shape[:2], groups[first].weights.shape[1], groups[second].weights.shape[1])
                 matrix = np.zeros(shape)
                 for ordered in (couples, couples[::-1])[: 1 + (first != second)]:
                     sexes = np.searchsorted(starts, ordered, "right") - 1

@@ -55,15 +55,15 @@ class Dynamics:
         return int(self.shock_loading.shape[1])
 
     def project(
-        self, shocks: FloatArray, state: FloatArray | None = None, drift: FloatArray | None = None
+        self, shocks: FloatArray, drift: FloatArray | None = None, out: FloatArray | None = None
     ) -> FloatArray:
         """Turn shocks (years x shocks x paths) into factors (years x factors x paths).
 
-        `state` replaces the starting point and `drift` is added to the intercept; both are factors x paths.
+        `drift`, as factors x paths or with the years before those, is added to the intercept.
         """
-        factors: FloatArray = self.shock_loading @ shocks
+        factors: FloatArray = np.matmul(self.shock_loading, shocks, out=out)
         factors += self.intercept[:, None] if drift is None else self.intercept[:, None] + drift
-        previous = self.state[:, None] if state is None else state
+        previous = self.state[:, None]
         for year in factors:
             year += self.transition @ previous
             previous = year

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 import pandas as pd
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.errors import InputError, require_choice, warn
 from longevity.models.dynamics import Dynamics
 from longevity.models.rates import RateEvaluator
@@ -106,9 +106,9 @@ class MortalityModel(Result):
         surface, top = evaluator.surface, evaluator.top_age
         path = self.dynamics.central_path(years)
 
-        def cohorts(effect: CohortEffect, rows: slice) -> FloatArray:
+        def cohorts(effect: CohortEffect, rows: IntArray) -> FloatArray:
             series = np.concatenate([effect.history, path[:, self.dynamics.names.index(effect.factor)]])
-            return series[len(effect.history) + np.arange(years) - np.arange(rows.start, rows.stop)[:, None]]
+            return series[len(effect.history) + np.arange(years) - rows[:, None]]
 
         rates = np.zeros((FINAL_AGE + 1, years))
         evaluator.fill(rates, surface.first_age, top + 1, np.vstack([path.T, np.ones(years)]), cohorts)

@@ -1,4 +1,4 @@
-"""Evaluates a surface in place. Best-estimate tables, payoffs and the kernel all come through here."""
+"""Evaluates a surface: one year's consecutive ages in place, or any ages in many years at once."""
 
 from __future__ import annotations
 
@@ -6,20 +6,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.errors import InputError
 from longevity.models.surface import CohortEffect, Surface
 from longevity.tables.closure import CLOSING_AGE, kannisto_weights
 
-CohortLookup = Callable[[CohortEffect, slice], FloatArray]
-"""Gives a cohort effect for some rows of a predictor, shaped to broadcast over the columns."""
+CohortLookup = Callable[[CohortEffect, IntArray], FloatArray]
+"""Gives a cohort effect at some rows of a predictor, with the columns as its last axis."""
 
-# Kannisto's logit is undefined from mu = 1, which only an extreme path can reach at the fitting ages.
-_LEAST_ODDS = 1e-9
+LEAST_ODDS = 1e-9
+"""Kannisto's logit is undefined from mu = 1, which only an extreme path can reach at the fitting ages."""
 
 
 class RateEvaluator:
-    """Turns columns of factors into columns of unadjusted rates; a column is a path or a year."""
+    """Turns columns of factors, with a last row of ones, into columns of unadjusted mu."""
 
     def __init__(self, surface: Surface, factor_names: Sequence[str]) -> None:
         self.surface = surface
@@ -34,43 +34,63 @@ class RateEvaluator:
             absent = np.zeros_like(predictor.base)
             columns = [predictor.loadings.get(name, absent) for name in factor_names]
             self.designs.append(np.column_stack([*columns, predictor.base]))
-        if surface.closure:
-            self._fit = slice(surface.closure[0], surface.closure[1] + 1)
-            line = kannisto_weights(np.arange(self._fit.start, self._fit.stop), [0, 1])
-            self._line = np.stack([line[0], line[1] - line[0]])
-            self._ages = np.column_stack([np.ones(self.top_age + 1), np.arange(self.top_age + 1)])
+        only, *others = surface.predictors
+        self.log_linear = not others and only.link == "log" and only.cohort is None
+        self.fit = slice(surface.closure[0], surface.closure[1] + 1) if surface.closure else slice(0, 2)
+        line = kannisto_weights(np.arange(self.fit.start, self.fit.stop), [0, 1])
+        self.line = np.stack([line[0], line[1] - line[0]])
+        """Turns -logit mu at the fitting ages into the value at age 0 and the slope of Kannisto's line."""
+        self._ages = np.column_stack([np.ones(self.top_age + 1), np.arange(self.top_age + 1)])
 
     def fill(self, out: FloatArray, low: int, high: int, factors: FloatArray, cohorts: CohortLookup) -> None:
-        """Write mu for ages `low` <= x < `high` <= `top_age` + 1 into `out[x]`.
-
-        `factors` is (factors, then a row of ones) x columns. Other rows of `out` are scratch space.
-        """
+        """Write mu for ages `low` <= x < `high` <= `top_age` + 1 into `out[x]`; other rows are scratch space."""
         closed = self.surface.last_age + 1
-        if high <= closed:
-            self._fill_fitted(out, low, high, factors, cohorts)
-            return
-        fit = self._fit
-        self._fill_fitted(out, min(low, fit.start), closed if low < closed else fit.stop, factors, cohorts)
-        odds = np.reciprocal(out[fit])
-        odds -= 1.0
-        np.maximum(odds, _LEAST_ODDS, out=odds)
-        ages = slice(max(low, closed), high)
-        rows = out[ages]
-        np.matmul(self._ages[ages], self._line @ np.log(odds, out=odds), out=rows)
-        np.exp(rows, out=rows)
-        rows += 1.0
-        np.divide(1.0, rows, out=rows)
+        closing = high > closed
+        first = min(low, self.fit.start) if closing else low
+        stop = high if not closing else closed if low < closed else self.fit.stop
+        self._fitted(np.arange(first, stop), factors, cohorts, out[first:stop])
+        if closing:
+            ages = slice(max(low, closed), high)
+            self._closed(ages, out[self.fit], out[ages])
 
-    def _fill_fitted(
-        self, out: FloatArray, low: int, high: int, factors: FloatArray, cohorts: CohortLookup
-    ) -> None:
-        rows = slice(low - self.surface.first_age, high - self.surface.first_age)
-        for index, predictor in enumerate(self.surface.predictors):
-            rates = np.matmul(self.designs[index][rows], factors, out=None if index else out[low:high])
+    def at(self, ages: IntArray, factors: FloatArray, cohorts: Callable[[slice], CohortLookup]) -> FloatArray:
+        """Return mu as years x ages x columns, for `ages` (years x ages) that never fall from year to year.
+
+        `factors` has the years as its first axis, and `cohorts` gives the look-up for some of those years.
+        """
+        ages, last_age = np.minimum(ages, self.top_age), self.surface.last_age
+        closed = ages > last_age
+        rates = np.empty((*ages.shape, factors.shape[-1]))
+        early, late = slice(int(np.sum(~closed.all(axis=1)))), slice(int(np.sum(~closed.any(axis=1))), None)
+        self._fitted(np.minimum(ages[early], last_age), factors[early], cohorts(early), rates[early])
+        if closed.any():
+            fitting = np.arange(self.fit.start, self.fit.stop)[None, :]
+            old = self._closed(ages[late], self._fitted(fitting, factors[late], cohorts(late)))
+            np.copyto(rates[late], old, where=closed[late, :, None])
+        return rates
+
+    def _fitted(
+        self, ages: IntArray, factors: FloatArray, cohorts: CohortLookup, out: FloatArray | None = None
+    ) -> FloatArray:
+        rows, parts = ages - self.surface.first_age, list[FloatArray]()
+        for predictor, design in zip(self.surface.predictors, self.designs, strict=True):
+            rates = np.matmul(design[rows], factors, out=None if parts else out)
             if predictor.cohort:
                 rates += cohorts(predictor.cohort, rows)
             np.exp(rates, out=rates)
-            if predictor.link == "logit":
-                np.log1p(rates, out=rates)
-            if index:
-                out[low:high] += rates
+            parts.append(np.log1p(rates, out=rates) if predictor.link == "logit" else rates)
+        for part in parts[1:]:
+            parts[0] += part
+        return parts[0]
+
+    def _closed(
+        self, ages: IntArray | slice, fitting: FloatArray, out: FloatArray | None = None
+    ) -> FloatArray:
+        odds = np.divide(1.0, fitting)
+        odds -= 1.0
+        np.maximum(odds, LEAST_ODDS, out=odds)
+        rates: FloatArray = np.matmul(self._ages[ages], self.line @ np.log(odds, out=odds), out=out)
+        np.exp(rates, out=rates)
+        rates += 1.0
+        np.divide(1.0, rates, out=rates)
+        return rates

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.errors import InputError
 from longevity.models.model import MortalityModel
 from longevity.models.surface import CohortEffect
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import q_from_rate, rate_from_q
+
+_CELLS_IN_CACHE = 100_000
+_KANNISTO_ROWS = 11
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Block:
     The years before `start` have no shocks. `noise(rows)` gives normals that are independent of the shocks.
     """
 
+    follows_factors: ClassVar[bool] = True
+    """Whether the rates are the model's function of the factors, as the compiled kernel assumes."""
     model: MortalityModel
     timeline: Timeline
     paths: int
@@ -48,8 +55,10 @@ class Block:
         if len(self.memo.get("factors", ())) < years:
             dynamics = self.model.dynamics
             self.memo.clear()
-            factors = self.memo["factors"] = np.ones((years, len(dynamics.names) + 1, self.paths))
-            factors[:, :-1] = dynamics.project(self.shocks(years), drift=self._drift(years))
+            factors = np.empty((years, len(dynamics.names) + 1, self.paths))
+            factors[:, -1] = 1.0
+            dynamics.project(self.shocks(years), drift=self._drift(years), out=factors[:, :-1])
+            self.memo["factors"] = factors
         return self.memo["factors"]
 
     def _drift(self, years: int) -> FloatArray | None:
@@ -100,17 +109,24 @@ class Block:
 
     def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
         """Write a surface's unadjusted mu in one year into `out[low:high]`; other rows are scratch space."""
-        factors = self.factors(year + 1)
+        self.model.evaluators[position].fill(
+            out, low, high, self.factors(year + 1)[year], partial(self._cohorts, year)
+        )
 
-        def cohorts(effect: CohortEffect, rows: slice) -> FloatArray:
-            key = ("cohorts", id(effect))
-            if key not in self.memo:
-                past = np.repeat(effect.history[:, None], self.paths, axis=1)
-                self.memo[key] = np.vstack([past, factors[:, self.model.dynamics.names.index(effect.factor)]])
-            youngest = len(effect.history) + year
-            return self.memo[key][youngest - rows.stop + 1 : youngest - rows.start + 1][::-1]
+    def unadjusted(self, position: int, ages: IntArray, years: range) -> FloatArray:
+        """Return a surface's unadjusted mu at `ages` (years x ages), as years x ages x paths."""
+        factors, steps = self.factors(years.stop)[years.start : years.stop], np.array(years)[:, None]
+        return self.model.evaluators[position].at(
+            ages, factors, lambda part: partial(self._cohorts, steps[part])
+        )
 
-        self.model.evaluators[position].fill(out, low, high, factors[year], cohorts)
+    def _cohorts(self, years: int | IntArray, effect: CohortEffect, rows: IntArray) -> FloatArray:
+        if effect not in self.memo:
+            past = np.repeat(effect.history[:, None], self.paths, axis=1)
+            self.memo[effect] = np.vstack(
+                [past, self.factors(1)[:, self.model.dynamics.names.index(effect.factor)]]
+            )
+        return self.memo[effect][len(effect.history) + years - rows]
 
     def rates(
         self,
@@ -128,7 +144,7 @@ class Block:
         that nobody survives.
         """
         position = self.model.locate(sex, population)
-        surface, top = self.model.surfaces[position], self.model.evaluators[position].top_age
+        surface = self.model.surfaces[position]
         reached = np.atleast_1d(ages)[None, :] + cohort * np.array(years, dtype=np.int64)[:, None]
         if reached.size and reached.min() < surface.youngest_age:
             raise InputError(
@@ -136,15 +152,15 @@ class Block:
                 f"{reached.min()}. Use an older age, or a model that covers it."
             )
         rates = np.empty((*reached.shape, self.paths)) if out is None else out
-        work = np.empty((FINAL_AGE + 1, self.paths))
         self.factors(max(years.stop, 1))
         multipliers = surface.q_factors(self.timeline.first_year, years.stop)
-        for year, row, target in zip(years, np.minimum(reached, top), rates, strict=True):
-            low, high = int(row.min()), int(row.max()) + 1
-            self.fill(position, year, low, high, work)
-            target[:] = work[low:high] if np.array_equal(row, np.arange(low, high)) else work[row]
-        if multipliers is not None:
-            scale = multipliers[np.minimum(reached, FINAL_AGE), np.array(years, dtype=np.int64)[:, None]]
-            rates[:] = rate_from_q(np.minimum(scale[:, :, None] * q_from_rate(rates), 1.0))
+        stride = max(_CELLS_IN_CACHE // (max(reached.shape[1], _KANNISTO_ROWS) * self.paths), 1)
+        for first in range(0, len(years), stride):
+            part = slice(first, first + stride)
+            found = self.unadjusted(position, reached[part], years[part])
+            if multipliers is not None:
+                scale = multipliers[np.minimum(reached[part], FINAL_AGE), np.array(years[part])[:, None]]
+                found = rate_from_q(np.minimum(scale[:, :, None] * q_from_rate(found), 1.0))
+            rates[part] = found
         rates[reached >= surface.final_age] = np.inf
         return rates

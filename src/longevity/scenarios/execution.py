@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
@@ -24,8 +24,14 @@ MAX_WORKERS = 1024
 
 
 @cache
-def _blas() -> ThreadpoolController:
+def _libraries() -> ThreadpoolController:
     return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread: our matrices are small, and its threads would fight ours for the cores."""
+    limiter: AbstractContextManager[object] = _libraries().limit(limits=1, user_api="blas")
+    return limiter
 
 
 def _cores() -> int:
@@ -56,7 +62,7 @@ class Runner:
         workers = min(self.workers or _cores(), len(items))
         outcomes = []
         with ExitStack() as stack:
-            stack.enter_context(_blas().limit(limits=1, user_api="blas"))
+            stack.enter_context(one_blas_thread())
             executor = self.executor
             if executor is None and workers > 1:
                 executor = ThreadPoolExecutor(workers)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit, ndtri
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.models.model import MortalityModel
+from longevity.scenarios.execution import one_blas_thread
 
 SOBOL_YEARS = 40
 SOBOL_DIRECTIONS = 24
@@ -91,11 +93,22 @@ class Sampler:
         """Return a row for the tail, if there is one, then a row for each Sobol direction."""
         rng = self.generator(block, 1)
         if self.directions is None:
-            return np.asarray((rng.integers(2**_SOBOL_BITS, size=(1, self._drawn)) + 0.5) / 2**_SOBOL_BITS)
-        from scipy.stats import qmc
+            return _centres(rng.integers(2**_SOBOL_BITS, size=(1, self._drawn)))
+        points = _sobol_points(self.seed, len(self.directions) + bool(self.tail), self._drawn)
+        return _centres(points ^ rng.integers(2**_SOBOL_BITS, size=(len(points), 1)))
 
-        points = qmc.Sobol(len(self.directions) + bool(self.tail), bits=_SOBOL_BITS, rng=rng)
-        return np.ascontiguousarray(points.random(self._drawn).T + 0.5 / 2**_SOBOL_BITS)
+
+def _centres(cells: IntArray) -> FloatArray:
+    return (cells + 0.5) / 2**_SOBOL_BITS
+
+
+@lru_cache(maxsize=64)
+def _sobol_points(seed: int, dimensions: int, count: int) -> IntArray:
+    """Return one scrambled net as whole numbers; each block shifts its digits at random, and so is independent."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=np.random.default_rng(seed)).random(count)
+    return np.ascontiguousarray(points.T * 2**_SOBOL_BITS, dtype=np.int64)
 
 
 def _replace_along(normals: FloatArray, directions: FloatArray, values: FloatArray) -> None:
@@ -113,11 +126,19 @@ def main_directions(model: MortalityModel, years: int, uncertain_drift: bool) ->
     size = (years + 1) * dynamics.shocks
     unit = np.eye(size).reshape(years + 1, dynamics.shocks, size)
     drift = uncertain_drift * dynamics.drift_loading @ unit[0] / np.sqrt(dynamics.observations)
-    response = dynamics.project(unit[1:], drift=drift) - dynamics.central_path(years)[:, :, None]
+    response = replace(dynamics, state=0 * dynamics.state, intercept=0 * dynamics.state).project(
+        unit[1:], drift
+    )
     loadings = np.stack([d[len(d) * 2 // 3 :, :-1].mean(axis=0) for e in model.evaluators for d in e.designs])
     decay = 0.5 ** (np.arange(years) / _HALF_LIFE_OF_INTEREST)
     moves = (decay[:, None, None] * (loadings @ response)).reshape(-1, size)
-    _, sizes, directions = np.linalg.svd(moves, full_matrices=False)
+    return _principal_directions(moves.tobytes(), size)
+
+
+@lru_cache(maxsize=32)
+def _principal_directions(moves: bytes, size: int) -> FloatArray:
+    with one_blas_thread():
+        _, sizes, directions = np.linalg.svd(np.frombuffer(moves).reshape(-1, size), full_matrices=False)
     directions = directions[: np.clip(np.sum(sizes > 1e-6 * sizes[0]), 1, SOBOL_DIRECTIONS)]
     # A singular vector's sign is the linear algebra library's choice; fixing it makes runs portable.
     return np.asarray(directions * np.where(directions @ np.cos(np.arange(size)) < 0, -1.0, 1.0)[:, None])

@@ -19,6 +19,7 @@ from longevity.results import Result
 from longevity.scenarios.block import Block, Drift
 from longevity.scenarios.estimates import Sample
 from longevity.scenarios.execution import Runner
+from longevity.scenarios.kernel import Cohorts, weighted_survival
 from longevity.scenarios.sampling import SOBOL_YEARS, Sampler, Tail, main_directions
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
@@ -95,8 +96,9 @@ class Scenarios(Result):
         return range(-(-self.paths // self.sampler.size))
 
     def prepare(self) -> None:
-        """Load what sampling needs, so that a timing that starts afterwards holds no start-up."""
-        self.sampler.shocks(0, 1)
+        """Load what sampling and the kernel need, so that a timing that starts afterwards holds no start-up."""
+        nobody = Cohorts(0, self.model.surfaces[0].youngest_age, np.zeros((3, 1, 1)), None)
+        weighted_survival(self.block(0), [nobody])
 
     def limited(self, paths: int) -> Scenarios:
         """Return at most the first `paths` paths."""

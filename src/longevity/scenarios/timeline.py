@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +27,7 @@ class Timeline:
 
     valuation_date: date
 
-    @property
+    @cached_property
     def now(self) -> float:
         """The valuation date as a year with a fraction."""
         return float(decimal_years(np.datetime64(self.valuation_date, "D")))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.errors import InputError
 from longevity.models.model import Calibration, MortalityModel
 from longevity.scenarios.block import Block
@@ -19,6 +20,7 @@ from longevity.tables.life_table import rate_from_q
 class _RefittedBlock(Block):
     """Paths whose rates after the first year are the best estimates of their own refitted models."""
 
+    follows_factors: ClassVar[bool] = False
     models: list[MortalityModel]
     years: int
     cubes: dict[int, FloatArray] = field(default_factory=dict)
@@ -28,11 +30,21 @@ class _RefittedBlock(Block):
         if not year:
             super().fill(position, year, low, high, out)
             return
+        out[low:high] = self._cube(position)[:, year - 1, low:high].T
+
+    def unadjusted(self, position: int, ages: IntArray, years: range) -> FloatArray:
+        """Return the simulated rates in the first year, and the refitted ones later."""
+        rates, steps = super().unadjusted(position, ages, years), np.array(years)
+        rows = np.minimum(ages[steps > 0], self.model.evaluators[position].top_age)
+        rates[steps > 0] = np.moveaxis(self._cube(position)[:, steps[steps > 0, None] - 1, rows], 0, -1)
+        return rates
+
+    def _cube(self, position: int) -> FloatArray:
         if position not in self.cubes:
             self.cubes[position] = np.empty((self.paths, self.years, FINAL_AGE + 1))
             for table, model in zip(self.cubes[position], self.models, strict=True):
                 table[:] = rate_from_q(model.central_q(position, self.years)).T
-        out[low:high] = self.cubes[position][:, year - 1, low:high].T
+        return self.cubes[position]
 
 
 @dataclass(frozen=True, eq=False)
