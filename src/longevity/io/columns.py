@@ -33,6 +33,7 @@ _FLAGS = dict.fromkeys(["1", "1 0", "true", "yes", "y", "ja", "j", "oui", "waar"
 _FLAGS |= dict.fromkeys(
     ["0", "0 0", "false", "no", "n", "nee", "nein", "non", "onwaar", "falsch", "faux"], False
 )
+_SAMPLE_CELLS = 2_000
 _SIGN = re.compile(r"(?m)[ \xa0\u202f]?(%|‰|bps?)$")
 _HEADER_UNITS = {
     "percent": r"%|\b(percent|percentage|procent|prozent|pct)\b",
@@ -78,8 +79,7 @@ class Column:
     @cached_property
     def empty(self) -> BoolArray:
         """Where a cell is blank, or holds a mark for no value such as ".", ":" or "N/A"."""
-        codes, distinct = self._distinct
-        return np.fromiter(map(_BLANKS.__contains__, distinct), dtype=bool, count=len(distinct))[codes]
+        return np.fromiter(map(_BLANKS.__contains__, self.cells), dtype=bool, count=len(self.cells))
 
     def refuse(self, rows: BoolArray, cause: str) -> None:
         """Record a fault for each marked row; `cause` ends with the remedy, and "{}" in it is the cell."""
@@ -96,6 +96,8 @@ class Column:
         self.refuse(rows & (np.cumsum(rows) == 1), cause)
 
     def _require(self, unread: BoolArray, optional: bool, cause: str) -> None:
+        if not unread.any():
+            return
         self.refuse(unread & ~self.empty, cause)
         if not optional:
             self.refuse(self.empty, "there is no value. Fill it in, or remove the row.")
@@ -171,7 +173,8 @@ class Column:
 
     def _numbers(self, optional: bool, grouped: bool) -> tuple[FloatArray, FloatArray]:
         """Return each cell's number as written, and what its sign (% or ‰) divides it by."""
-        codes, distinct = self._distinct
+        repetitive = len(set(self.cells[:_SAMPLE_CELLS])) < _SAMPLE_CELLS / 4
+        codes, distinct = self._distinct if repetitive else (np.arange(len(self.cells)), self.cells)
         is_text = np.fromiter(map(isinstance, distinct, repeat(str)), dtype=bool, count=len(distinct))
         values, divisors = np.full(len(distinct), np.nan), np.ones(len(distinct))
         values[~is_text] = [

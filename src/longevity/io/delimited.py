@@ -13,12 +13,12 @@ import numpy as np
 from longevity.arrays import IntArray
 from longevity.errors import InputError
 from longevity.io import limits
-from longevity.io.grid import Cells, Grid, object_array, tidy_texts
+from longevity.io.grid import Grid, tidy_texts
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 300
 _BLOCK_ROWS = 500
-_KNOWN_TEXTS = 20_000
+_KNOWN_TEXTS = 5_000
 _PIECE = 20_000
 _ONE_VALUE = re.compile(r"[^\t;|,]+|[^\t;|,]*\d(,\d+|(,\d{3})+)(\.\d+)?[^\t;|,]{0,5}")
 _ALIGNED_NUMBERS = re.compile(r" *([^\W\d]+ +)?\d[\d.+-]*( +[^\s;|,]+)* +[\d.][\d.eE+-]* *")
@@ -32,31 +32,31 @@ def text_grid(text: str, source: str, name: str, delimiter: str | None = None) -
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or _find_delimiter(list(islice(_lines(text, source), _SAMPLE_LINES)))
-    blocks: list[Cells] = []
+    cells = np.full((text.count("\n") + 1, 1), "", dtype=object)
     known: dict[str, str] = {}
-    lines, widths = [], []
-    height, width = 0, 1
+    lines, widths, height = [], [], 0
     for starts, rows in _blocks(text, source, delimiter):
         lengths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
-        height, width = height + len(rows), max(width, int(lengths.max()))
-        limits.require_shape(source, height, width)
-        block = np.full((len(rows), width), "", dtype=object)
+        if (width := int(lengths.max())) > cells.shape[1]:
+            limits.require_shape(source, len(cells), width)
+            filled, cells = cells[:height], np.full((len(cells), width), "", dtype=object, order="F")
+            cells[:height, : filled.shape[1]] = filled
         texts = tidy_texts(list(chain.from_iterable(rows)))
         # Equal cells share one object, which keeps a large file small.
         known = known if len(known) < _KNOWN_TEXTS else {}
-        block[np.arange(width) < lengths[:, None]] = object_array(list(map(known.setdefault, texts, texts)))
-        blocks.append(block)
+        shared = np.fromiter(map(known.setdefault, texts, texts), dtype=object, count=len(texts))
+        block = cells[height : height + len(rows), :width]
+        if lengths.min() == width:
+            block[:] = shared.reshape(block.shape)
+        else:
+            block[np.arange(width) < lengths[:, None]] = shared
+        height += len(rows)
         lines.append(starts)
         widths.append(lengths)
-    cells = np.full((height, width), "", dtype=object, order="F")
-    while blocks:
-        block = blocks.pop()
-        cells[height - len(block) : height, : block.shape[1]] = block
-        height -= len(block)
     return Grid(
         source=source,
         name=name,
-        cells=cells,
+        cells=cells[:height],
         lines=np.concatenate(lines),
         delimiter=delimiter,
         widths=np.concatenate(widths),

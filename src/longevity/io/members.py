@@ -139,5 +139,6 @@ def _read_column(records: Records, field: Field) -> np.ndarray[Any, Any]:
     else:
         values = column.numbers(optional=optional, grouped=not field.name.endswith("age"))
         harmless = np.nan if field.name == "end_age" else 0
-    values[pd.isna(values) & ~(column.empty & optional)] = harmless
+    if (unread := pd.isna(values)).any():
+        values[unread & ~(column.empty & optional)] = harmless
     return values

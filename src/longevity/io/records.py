@@ -203,7 +203,9 @@ class Records:
         lines = self.lines[chosen]
         units = {self._units[position] for position in positions}
         return Column(
-            cells=self.cells[chosen][:, list(positions)].ravel(),
+            cells=self.cells[chosen, positions[0]]
+            if len(headers) == 1
+            else self.cells[chosen][:, list(positions)].ravel(),
             lines=np.repeat(lines, len(headers)),
             header=headers[0] if len(headers) == 1 else np.tile(np.array(headers, dtype=object), len(lines)),
             problems=self.problems,

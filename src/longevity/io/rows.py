@@ -27,18 +27,15 @@ def data_rows(
     grid: Grid, header_row: int, sex_position: int | None, problems: Problems, *, expect_totals: bool
 ) -> IntArray:
     """Return the rows of data below a header, with a warning for the others that hold anything."""
-    filled = grid.cells != ""
-    rows = np.flatnonzero(filled.any(axis=1))
-    rows = rows[rows > header_row]
     header = grid.cells[header_row]
-    firsts = grid.cells[rows, filled[rows].argmax(axis=1)]
-    header_start = header[filled[header_row].argmax()]
-    unusual = firsts == header_start
+    named = header != ""
+    rows, firsts = _first_cells(grid.cells, header_row + 1)
+    unusual = firsts == header[named.argmax()]
     wordy = np.flatnonzero(~np.strings.isdigit(firsts.astype("U1")))
     unusual[wordy] |= np.fromiter(map(_UNUSUAL.match, map(str, firsts[wordy])), dtype=bool, count=len(wordy))
 
     def texts(row: int) -> list[str]:
-        return [cell_text(cell) for cell in grid.cells[row, filled[row]]]
+        return [cell_text(cell) for cell in grid.cells[row] if cell != ""]
 
     def has_sex(row: int) -> bool:
         return sex_position is not None and sex_of(grid.cells[row, sex_position]) is not None
@@ -58,7 +55,7 @@ def data_rows(
             quiet.append(row)
         elif has_sex(row):
             # "total" is also a sex; a row of sums under it leaves most other cells empty.
-            if TOTAL.match(first) and len(texts(row)) <= min(2, filled[header_row].sum() - 2):
+            if TOTAL.match(first) and len(texts(row)) <= min(2, named.sum() - 2):
                 noted.append(row)
         elif TOTAL.match(first):
             totals.append(row)
@@ -67,12 +64,12 @@ def data_rows(
         elif _NOTE.match(first) and (len(texts(row)) == 1 or is_prose(row)):
             noted.append(row)
     # Several complete rows that start with "Total" are a category, such as all causes of death.
-    if len(complete := {row for row in totals if filled[row][filled[header_row]].all()}) > 1:
+    if len(complete := {row for row in totals if (grid.cells[row, named] != "").all()}) > 1:
         totals = [row for row in totals if row not in complete]
     (quiet if expect_totals else noted).extend(totals)
     rows = np.setdiff1d(rows, quiet + noted, assume_unique=True)
     end = len(rows)
-    while end and is_prose(rows[end - 1]) and len(texts(rows[end - 1])) < max(2, filled[header_row].sum()):
+    while end and is_prose(rows[end - 1]) and len(texts(rows[end - 1])) < max(2, named.sum()):
         end -= 1
     start = int(
         end > 1 and rows[0] == header_row + 1 and holds_units(grid.cells[rows[0]]) and not has_sex(rows[0])
@@ -85,6 +82,16 @@ def data_rows(
     if grid.widths is not None and len(rows):
         _check_widths(grid, header_row, rows, problems)
     return rows
+
+
+def _first_cells(cells: Cells, start: int) -> tuple[IntArray, Cells]:
+    """Return the rows from `start` that hold anything, and the first filled cell of each."""
+    firsts = cells[start:, 0].copy()
+    blank = np.flatnonzero(firsts == "")
+    for column in cells[start:, 1:].T:
+        firsts[blank] = column[blank]
+        blank = blank[firsts[blank] == ""]
+    return np.delete(np.arange(start, len(cells)), blank), np.delete(firsts, blank)
 
 
 def holds_units(row: Cells) -> bool:
