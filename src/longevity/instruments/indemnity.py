@@ -12,6 +12,7 @@ from longevity.errors import InputError
 from longevity.instruments.index import Tables, table_for
 from longevity.instruments.instrument import Basis, Instrument
 from longevity.liabilities.book import Book
+from longevity.liabilities.portfolio import MAX_AMOUNT
 from longevity.models.variants import from_tables
 from longevity.scenarios.block import Block
 
@@ -22,7 +23,7 @@ class IndemnitySwap(Instrument):
 
     Payments within a year earn interest to its end. `term` counts the year ends left, and None is for life.
     The fixed payments are the best estimate, those on a `fixed` table (without experience factors), or
-    `fixed_payments` as agreed for the whole book at each year end left.
+    `fixed_payments` as agreed for the whole book at each year end left, which then set the term.
     """
 
     term: int | None = None
@@ -31,6 +32,12 @@ class IndemnitySwap(Instrument):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.fixed_payments is not None:
+            count = len(self.fixed_payments)
+            self.require(self.term in (None, count), "term", f"the number of fixed_payments, {count}")
+            amounts = all(0 <= amount <= MAX_AMOUNT for amount in self.fixed_payments)
+            self.require(amounts and count > 0, "fixed_payments", "a list of amounts from 0 up")
+            object.__setattr__(self, "term", count)
         if self.term is not None:
             self.require_years("term")
         self.require(self.notional <= 1, "notional", "the share of the book, at most 1")
@@ -47,11 +54,7 @@ class IndemnitySwap(Instrument):
         left, book = self.years_left(basis), _book(basis)
         discount = basis.discount(left)
         if self.fixed_payments is not None:
-            fixed = _fitted(np.asarray(self.fixed_payments, dtype=np.float64), left) * discount
-            enough = len(self.fixed_payments) == left or (
-                self.term is None and len(self.fixed_payments) < left
-            )
-            self.require(enough, "term", f"the number of fixed_payments, {len(self.fixed_payments)}")
+            fixed = np.asarray(self.fixed_payments, dtype=np.float64) * discount
         elif self.fixed is not None:
             fixed = _fitted(self._on_tables(self.fixed, basis), left)
         else:

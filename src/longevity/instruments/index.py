@@ -10,6 +10,7 @@ import numpy as np
 from longevity.arrays import FloatArray
 from longevity.errors import InputError, require_choice
 from longevity.instruments.instrument import Basis, Instrument
+from longevity.liabilities.portfolio import MAX_AMOUNT
 from longevity.scenarios.block import Block
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.experience import SEXES
@@ -31,8 +32,10 @@ class Cohort:
         require_choice("sex", self.sex, SEXES)
         if not isinstance(self.age, int | np.integer) or not 0 <= self.age < FINAL_AGE:
             raise InputError(f"A cohort's age is {self.age!r}. Give a whole number below {FINAL_AGE}.")
-        if not 0 < self.weight < np.inf:
-            raise InputError(f"A cohort's weight is {self.weight!r}. Give a positive number.")
+        if not 0 < self.weight <= MAX_AMOUNT:
+            raise InputError(
+                f"A cohort's weight is {self.weight!r}. Give a positive number up to {MAX_AMOUNT:g}."
+            )
 
 
 def table_for(tables: Tables, sex: str) -> LifeTable:
@@ -142,7 +145,10 @@ class IndexInstrument(Instrument):
                 self.require(covered or not passed, "published", wanted)
             return self._look_up(self.published, basis, range(-passed, 0))
         rates = np.asarray(() if self.published is None else self.published, dtype=np.float64)
-        self.require(rates.shape == (passed,) and bool((rates >= 0).all()), "published", wanted)
+        self.require(rates.shape == (passed,), "published", wanted)
+        self.require(
+            bool(((rates >= 0) & (rates <= 1)).all()), "published", "central rates as decimals, 0 to 1"
+        )
         self.require(len(self.cohorts) == 1, "published", "a table by age and year, for a basket")
         return rates[:, None, None]
 

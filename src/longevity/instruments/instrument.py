@@ -13,6 +13,7 @@ from longevity.arrays import FloatArray
 from longevity.curves import Curve
 from longevity.errors import InputError
 from longevity.liabilities.book import Book
+from longevity.liabilities.portfolio import MAX_AMOUNT
 from longevity.scenarios.block import Block
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.tables.closure import FINAL_AGE
@@ -53,10 +54,9 @@ class Instrument(ABC):
     coupon: float | None = None
 
     def __post_init__(self) -> None:
-        self.require(
-            isinstance(self.notional, Real) and 0 <= self.notional < np.inf, "notional", "not negative"
-        )
-        self.require(self.coupon is None or bool(np.isfinite(self.coupon)), "coupon", "a finite amount")
+        sized = isinstance(self.notional, Real) and 0 <= self.notional <= MAX_AMOUNT
+        self.require(sized, "notional", f"an amount from 0 to {MAX_AMOUNT:g}")
+        self.require(abs(self.coupon or 0) <= MAX_AMOUNT, "coupon", f"an amount up to {MAX_AMOUNT:g}")
 
     def require(self, holds: bool | np.bool_, term: str, wanted: str) -> None:
         """Raise an `InputError` about one of the contract's terms unless `holds`."""

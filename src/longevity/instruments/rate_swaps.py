@@ -155,4 +155,6 @@ class QForward(IndexInstrument):
             self.fixed_rates(basis, last, cohort=False),
             self.rates(paths, basis, last, cohort=False),
         )
+        if np.isinf(rates[0, :, 0]).any():
+            raise InputError("QForward refers to an age that nobody in the model survives. Lower its ages.")
         return at_maturity(self.average(q_from_rate(fixed) - q_from_rate(rates))[0], left)

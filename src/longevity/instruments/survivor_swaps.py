@@ -23,9 +23,9 @@ class LongevityBond(IndexInstrument):
         """Return the survival at each year end left."""
         return self.average(self.survival(paths, basis, self.years_left(basis)))
 
-    def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray:
-        """Return the payments themselves."""
-        return unit_payments
+    def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
+        """Return the payments themselves, unless their survival counts from before the valuation date."""
+        return unit_payments if self.start_year is None else None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,8 +37,10 @@ class SurvivorSwap(IndexInstrument):
         left = self.years_left(basis)
         return self.average(self.survival(paths, basis, left) - self.fixed_survival(basis, left))
 
-    def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray:
-        """Return the payments with the fixed leg added back."""
+    def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
+        """Return the payments with the fixed leg added back, unless survival counts from before the valuation."""
+        if self.start_year is not None:
+            return None
         return unit_payments + self.average(self.fixed_survival(basis, len(unit_payments)))[:, 0]
 
 

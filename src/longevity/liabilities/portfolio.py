@@ -41,7 +41,9 @@ class Portfolio(Result):
     A member has `id`, `sex`, `annual_amount`, and an exact `age` at the valuation date or a `birth_date`.
     The pension runs from `start_age` (empty: now) to `end_age` (empty: for life), and grows by
     `indexation` on each anniversary of the valuation date. `count` is the number of such members.
-    `partner_amount` is paid for the partner's life from the member's death, whenever that falls.
+    `partner_amount` is paid for the partner's life from the member's death, whenever that falls. Pensions
+    in payment and partners' pensions fall due counting from the valuation date, and a last period that
+    `end_age` cuts short is paid in proportion.
 
     `frequency` is the number of payments a year. `experience` maps a sex to multipliers on q by age,
     linear between the given ages and level beyond; it applies to partners too. `population` picks one

@@ -2,6 +2,7 @@
 
 A member between two whole ages is split linearly over two cohorts, and keeps his or her own payment dates.
 Those dates are split linearly over the nearest two points of a grid with at least twelve points a year.
+Indexation jumps at some of those points, so an indexed book holds each twice: at it, and just before it.
 """
 
 from __future__ import annotations
@@ -35,6 +36,12 @@ class Lives:
     first_age: int
     columns: slice
     experience: FloatArray | None
+    final_age: int
+
+    @property
+    def ages(self) -> IntArray:
+        """Each cohort's age on 1 January of the first year."""
+        return self.first_age + np.arange(self.columns.stop - self.columns.start)
 
 
 class Schedule:
@@ -43,7 +50,6 @@ class Schedule:
     def __init__(self, portfolio: Portfolio, model: MortalityModel, timeline: Timeline) -> None:
         self.timeline, self.frequency = timeline, portfolio.frequency
         self.in_arrears = portfolio.timing == "arrears"
-        self._stride = -(-12 // self.frequency)
         count = portfolio.column("count")
         self.amounts = portfolio.column("annual_amount")
         self.partner_amounts = portfolio.column("partner_amount")
@@ -70,16 +76,21 @@ class Schedule:
             youngest, oldest = int(new_year_ages.min()), int(np.ceil(new_year_ages.max()))
             places[chosen] = new_year_ages - youngest + self.cohorts
             columns = slice(self.cohorts, self.cohorts + oldest - youngest + 1)
-            self.lives.append(Lives(sex, position, youngest, columns, portfolio.experience_by_age(sex)))
+            self.lives.append(
+                Lives(sex, position, youngest, columns, portfolio.experience_by_age(sex), surface.final_age)
+            )
             self.cohorts, self.years = columns.stop, max(self.years, surface.final_age - youngest + 1)
         self.members = _split(places[0], self.cohorts)
         """Members x cohorts: each member's share in each cohort."""
         self.partners = _split(places[1], self.cohorts)
 
-        per_year = self.frequency * self._stride
-        self.times = np.arange((self.years + 1) * per_year) / per_year
+        per_period, copies = -(-12 // self.frequency), 1 + bool(portfolio.column("indexation").any())
+        per_year, self._stride = self.frequency * per_period, copies * per_period
+        grid = np.arange((self.years + 1) * per_year * copies)
+        self.times, self._anniversaries = np.ceil(grid / copies) / per_year, grid // (copies * per_year)
         start_ages = np.maximum(portfolio.column("start_age"), ages)
-        first = (start_ages - ages) * per_year + self._stride * self.in_arrears
+        point, beyond = np.divmod(((start_ages - ages) * per_year).round(_ROUNDING), 1.0)
+        first = copies * point + beyond + self._stride * self.in_arrears
         payments = np.clip(portfolio.column("end_age") - start_ages, 0, self.years + 1) * self.frequency
         whole, part = np.divmod(payments.round(_ROUNDING), 1.0)
         stop, points = first + whole * self._stride, len(self.times)
@@ -119,7 +130,7 @@ class Schedule:
         worth = discount(times) / self.frequency
         for rate, _ in self.indexations:
             table = np.zeros((len(self.times), 2, self.years))
-            paid = worth * (1 + rate) ** np.floor(times.round(_ROUNDING))
+            paid = worth * (1 + rate) ** self._anniversaries[points]
             table[points, 0, year], table[points, 1, year] = paid * (1 - late), paid * late
             backwards = table.reshape(-1, self._stride, 2, self.years)[::-1]
             np.cumsum(backwards, axis=0, out=backwards)

@@ -69,6 +69,15 @@ class WangTransform(Principle):
 
     def loading(self, deal: Deal) -> Loading:
         """Return the distorted mean less the plain one."""
+        carrying = deal.basis.scenarios.paths * np.exp(-(self.distortion**2))
+        self.check_paths(deal, carrying, "the loading", "Lower the distortion")
+        return self._distorted(deal)
+
+    def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
+        """Return the loading alone, without a warning, since a search also tries extreme values."""
+        return multiple * self._distorted(deal).amount.value
+
+    def _distorted(self, deal: Deal) -> Loading:
         sample, values = deal.basis.scenarios.sample, deal.present_values
         order = np.argsort(values)
         gaps = np.diff(values[order])

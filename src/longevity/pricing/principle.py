@@ -12,12 +12,15 @@ import numpy as np
 
 from longevity.arrays import FloatArray
 from longevity.curves import CurveLike, as_curve
-from longevity.errors import InputError
+from longevity.errors import InputError, warn
 from longevity.instruments.instrument import Basis, Instrument, present_values
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
 from longevity.scenarios.estimates import Estimate
 from longevity.scenarios.scenario_set import Scenarios
+
+MAX_PAYMENTS = 250_000_000
+_FEWEST_CARRYING_PATHS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,12 @@ class Deal:
     @cached_property
     def payments(self) -> FloatArray:
         """What the hedger receives and the seller pays, in money, as years x paths."""
+        years, paths = len(self.discount), self.basis.scenarios.paths
+        if years * paths > MAX_PAYMENTS:
+            raise InputError(
+                f"{years} years of payments on {paths:,} paths would take too much memory. "
+                f"Use fewer paths: at most {MAX_PAYMENTS // years:,}."
+            )
         return self.basis.scenarios.collect(partial(self.instrument.payments, basis=self.basis), "Pricing")
 
     @cached_property
@@ -80,11 +89,16 @@ class Principle(ABC):
     parameter: ClassVar[str]
     proportional: ClassVar[bool] = True
     """Whether the loading is in proportion to the notional."""
+    limits: ClassVar[tuple[float, float]] = (-3.0, 3.0)
+    """The least and the greatest value of the parameter; one beyond them is taken for a percentage."""
 
     def __post_init__(self) -> None:
         for setting, value in asdict(self).items():
             if isinstance(value, float) and not np.isfinite(value):
                 raise InputError(f"{setting} is {value}. Give a finite number.")
+        (low, high), given = self.limits, getattr(self, self.parameter)
+        if not low <= given <= high:
+            raise InputError(f"{self.parameter} is {given}. Give a decimal from {low:g} to {high:g}.")
 
     @abstractmethod
     def loading(self, deal: Deal) -> Loading:
@@ -96,9 +110,18 @@ class Principle(ABC):
 
     def search_range(self, deal: Deal) -> tuple[float, float]:
         """Return the least and the greatest value of the parameter that calibration may choose."""
-        return -3.0, 3.0
+        return self.limits
 
     def with_parameter(self, value: float) -> Self:
         """Return the same principle with another value of its parameter."""
         changes: dict[str, Any] = {self.parameter: float(value)}
         return replace(self, **changes)
+
+    def check_paths(self, deal: Deal, carrying: float, figure: str, remedy: str) -> None:
+        """Warn if so few paths in effect carry a figure that it cannot be trusted."""
+        paths = deal.basis.scenarios.paths
+        if carrying < min(_FEWEST_CARRYING_PATHS, paths / 4):
+            warn(
+                f"Pricing by {self.name}: about {carrying:.0f} of {paths:,} paths carry {figure}, so it and its "
+                f"error are unreliable. {remedy}, or add paths."
+            )

@@ -8,11 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from longevity.arrays import FloatArray
-from longevity.errors import InputError, warn
+from longevity.errors import InputError
 from longevity.pricing.principle import Deal, Loading, Principle
 from longevity.scenarios.estimates import Estimate, Sample
 
-_FEWEST_CARRYING_PATHS = 100
+_MAX_ALPHA = 1e30
+_REMEDY = "Give the seller's wealth, lower the risk aversion"
 
 
 @dataclass(frozen=True)
@@ -30,15 +31,16 @@ class EquivalentUtility(Principle):
     name: ClassVar[str] = "equivalent-utility"
     parameter: ClassVar[str] = "risk_aversion"
     proportional: ClassVar[bool] = False
+    limits: ClassVar[tuple[float, float]] = (0.0, np.inf)
     risk_aversion: float
     wealth: float | None = None
     wealth_exponent: float | None = None
     buyer_risk_aversion: float | None = None
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         if min(self.risk_aversion, self.buyer_risk_aversion or 0) < 0:
             raise InputError("A risk aversion cannot be negative. Give 0 or more.")
+        super().__post_init__()
         if self.wealth is not None and self.wealth <= 0:
             raise InputError(f"wealth is {self.wealth}. Give the seller's wealth as a positive amount.")
         if self.wealth_exponent is None:
@@ -47,6 +49,8 @@ class EquivalentUtility(Principle):
             raise InputError(
                 f"wealth_exponent is {self.wealth_exponent}. Give 0 to 1, and the seller's wealth."
             )
+        if max(self.alpha, self.buyer_risk_aversion or 0) > _MAX_ALPHA:
+            raise InputError(f"The aversion for each unit of money is above {_MAX_ALPHA:g}. {_REMEDY}.")
 
     @property
     def alpha(self) -> float:
@@ -56,7 +60,7 @@ class EquivalentUtility(Principle):
     def search_range(self, deal: Deal) -> tuple[float, float]:
         """Search from no aversion up to one at which the worst paths alone set the price."""
         spread = float(deal.payments.std(axis=1).max()) or 1.0
-        return 0.0, 10 / spread / self.with_parameter(1.0).alpha
+        return 0.0, min(10 / spread, _MAX_ALPHA / 2) / self.with_parameter(1.0).alpha
 
     def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
         """Return the loading alone; a multiple of the deal is the deal at a multiple of the aversion."""
@@ -66,17 +70,18 @@ class EquivalentUtility(Principle):
         """Return the seller's lowest loading."""
         sample = deal.basis.scenarios.sample
         premiums, seller = _yearly(deal, self.alpha)
-        _check_paths(sample, seller.carrying, "the seller's loading")
+        self.check_paths(deal, seller.carrying, "the seller's loading", _REMEDY)
         buyer = self.alpha if self.buyer_risk_aversion is None else self.buyer_risk_aversion
         _, alone = _yearly(deal, -buyer)
         total = _premium(sample, deal.present_values, self.alpha)
-        _check_paths(sample, total.carrying, "the loading on the total present value")
+        self.check_paths(deal, total.carrying, "the loading on the total present value", _REMEDY)
         details = {
             "loading_on_total": sample.estimate(total.amount, total.influence),
             "buyer_loading": sample.estimate(alone.amount, alone.influence),
         }
         if self.buyer_risk_aversion is not None:
-            details["hedger_loading"] = _hedger_loading(deal, buyer)
+            details["hedger_loading"], carrying = _hedger_loading(deal, buyer)
+            self.check_paths(deal, carrying, "the hedger's loading", "Lower buyer_risk_aversion")
         yearly = {"loading": premiums} | _yearly_premium(deal, premiums)
         return Loading(sample.estimate(seller.amount, seller.influence), seller.influence, details, yearly)
 
@@ -116,16 +121,8 @@ def _yearly(deal: Deal, alpha: float) -> tuple[FloatArray, _Premium]:
     return np.array(amounts), _Premium(float(deal.discount @ amounts), influence, carrying)
 
 
-def _check_paths(sample: Sample, carrying: float, figure: str) -> None:
-    if carrying < min(_FEWEST_CARRYING_PATHS, len(sample.weights) / 4):
-        warn(
-            f"Equivalent utility: about {carrying:.0f} of {len(sample.weights):,} paths carry {figure}, so it and "
-            "its error are unreliable. Give the seller's wealth, lower the risk aversion, or add paths."
-        )
-
-
-def _hedger_loading(deal: Deal, alpha: float) -> Estimate:
-    """Return the loading at which a buyer who owes the book is as well off with the deal as without."""
+def _hedger_loading(deal: Deal, alpha: float) -> tuple[Estimate, float]:
+    """Return the loading that leaves a buyer who owes the book indifferent, and the paths that carry it."""
     scenarios, book = deal.basis.scenarios, deal.basis.book
     if book is None:
         raise InputError(
@@ -133,8 +130,8 @@ def _hedger_loading(deal: Deal, alpha: float) -> Estimate:
         )
     owed = scenarios.collect(book.present_value, "Valuing the liabilities")
     before, after = (_premium(scenarios.sample, net, alpha) for net in (owed, owed - deal.present_values))
-    _check_paths(scenarios.sample, min(before.carrying, after.carrying), "the hedger's loading")
-    return scenarios.sample.estimate(before.amount - after.amount, before.influence - after.influence)
+    loading = scenarios.sample.estimate(before.amount - after.amount, before.influence - after.influence)
+    return loading, min(before.carrying, after.carrying)
 
 
 def _yearly_premium(deal: Deal, premiums: FloatArray) -> dict[str, FloatArray]:

@@ -26,14 +26,11 @@ class CostOfCapital(Principle):
 
     name: ClassVar[str] = "cost-of-capital"
     parameter: ClassVar[str] = "cost_of_capital"
+    limits: ClassVar[tuple[float, float]] = (0.0, 1.0)
     cost_of_capital: float = 0.06
     regime: str = "eu-2016"
     projection_paths: int = 4096
     projection_dates: int = 8
-
-    def search_range(self, deal: Deal) -> tuple[float, float]:
-        """Search rates from 0 to 100%."""
-        return 0.0, 1.0
 
     def loading(self, deal: Deal) -> Loading:
         """Return the cost of the seller's capital; its standard error is an upper bound."""

@@ -176,7 +176,7 @@ class IndemnitySection(HedgeSection):
     instrument = instruments.IndemnitySwap
     type: Literal["indemnity-swap"]
     term: int | None = None
-    """The number of year ends left. Default: for life."""
+    """The number of year ends left. Default: for life, or as many as there are `fixed_payments`."""
     fixed_payments: list[float] | None = None
     """The agreed payments for the whole book at each year end left, instead of `fixed`."""
 
