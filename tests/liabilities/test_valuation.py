@@ -162,7 +162,7 @@ def test_sampling_risk_against_a_life_by_life_simulation():
         return rng.random((runs, 1)) < plain.survival(q[sex], age)[1:, 0]
 
     payments = np.zeros((runs, 70))
-    for row in (row for row in members for _ in range(row["count"])):
+    for row in (each for each in members for _ in range(each["count"])):
         living, growth = alive(row["sex"], row["age"]), (1 + row.get("indexation", 0)) ** years
         payments += row["annual_amount"] * growth * living * (row["age"] + years > row.get("start_age", 0))
         if "partner_age" in row:

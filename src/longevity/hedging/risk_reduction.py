@@ -111,8 +111,7 @@ def effectiveness_of(
         raise InputError("There is no hedge to judge. Add at least one.")
     if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= FINAL_AGE:
         raise InputError(f"horizon is {horizon!r}. Give a whole number of years from 1 to {FINAL_AGE}.")
-    if not 0.5 < level < 1:
-        raise InputError(f"level is {level}. Give a decimal between 0.5 and 1, such as 0.995.")
+    require_level(level)
     scenarios, holdings = (
         capital.scenarios.limited(paths or capital.scenarios.paths),
         capital.holdings(capital.names),
@@ -149,6 +148,12 @@ def effectiveness_of(
         reductions["SCR", method] = Reduction(before, after, share)
     causes = residual_causes(capital.portfolio, capital.hedges, scenarios, capital.curve)
     return Effectiveness(horizon, level, reductions, causes, views["cash flows"])
+
+
+def require_level(level: float) -> None:
+    """Raise an `InputError` unless `level` can be that of a VaR."""
+    if not 0.5 < level < 1:
+        raise InputError(f"level is {level}. Give a decimal between 0.5 and 1, such as 0.995.")
 
 
 def variance(sample: Sample, loss: FloatArray) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +14,14 @@ import pandas as pd
 from longevity.arrays import FloatArray
 from longevity.curves import Curve, CurveLike, as_curve
 from longevity.errors import ConvergenceError, InputError, require_choice, warn
-from longevity.hedging.risk_reduction import Measure, Reduction, reduction, value_at_risk, variance
+from longevity.hedging.risk_reduction import (
+    Measure,
+    Reduction,
+    reduction,
+    require_level,
+    value_at_risk,
+    variance,
+)
 from longevity.instruments.indemnity import IndemnitySwap
 from longevity.instruments.instrument import Instrument
 from longevity.liabilities.portfolio import Portfolio
@@ -29,6 +37,7 @@ Cost = Literal["risk-loading", "premium"]
 
 _TRAINING_STREAM = 1000
 _QUANTILE_BAND = 0.5
+_ROUNDING = 1e-12
 
 Objective = Callable[[FloatArray], tuple[float, FloatArray]]
 """Gives a risk of the net loss, and its derivative by each path's loss."""
@@ -88,6 +97,7 @@ def size_hedges(
     view = view or ("run-off" if objective == "variance" else "one-year")
     require_choice("view", view, ("run-off", "one-year"))
     require_choice("cost_basis", cost_basis, COSTS)
+    require_level(level)
     if not candidates:
         raise InputError("There is no candidate to size. Add at least one hedge.")
     rates, everything, count = as_curve(curve), as_hedges([*candidates, *held]), len(candidates)
@@ -115,8 +125,10 @@ def size_hedges(
             f"The budget is {budget:,.6g}, but the least notionals cost {total_cost(limits[0]):,.6g}. Raise it."
         )
     loss, gains = trained.loss - trained.gains[count:].sum(axis=0), trained.gains[:count]
-    for hedge in (hedge for hedge, gain in zip(units, gains, strict=True) if not gain.any()):
-        warn(f"Hedge {hedge.name!r} never pays on these paths, so it keeps its least notional.")
+    idle = np.ptp(gains, axis=1) <= _ROUNDING * np.abs(trained.settled[:count]).max(axis=1)
+    gains = np.where(idle[:, None], 0.0, gains)
+    for hedge in compress(units, idle):
+        warn(f"Hedge {hedge.name!r} never pays, or always pays the same, so it keeps its least notional.")
     solve = partial(_minimise, loss, gains, limits, None if budget is None else (total_cost, budget))
     notionals = solve(partial(_variance, trained.sample), limits[0])
     measure: Measure = variance
@@ -130,6 +142,7 @@ def size_hedges(
             'The candidates carry no risk loading, so the budget limits nothing. Price them, or use "premium".'
         )
     holdings = np.concatenate([notionals, np.ones(len(held))])
+    least = (_ROUNDING * book.annual_amount) ** (1 + (objective == "variance"))
     return Sizing(
         objective=objective,
         view=view,
@@ -137,8 +150,8 @@ def size_hedges(
         cost=total_cost(notionals),
         cost_basis=cost_basis,
         budget=budget,
-        in_sample=reduction(trained, measure, holdings).share.value,
-        judged=reduction(simulate(scenarios), measure, holdings),
+        in_sample=reduction(trained, measure, holdings, least).share.value,
+        judged=reduction(simulate(scenarios), measure, holdings, least),
     )
 
 
@@ -233,4 +246,7 @@ def _minimise(
         raise ConvergenceError(
             f"The search for notionals failed: {found.message}. Try fewer or less alike candidates."
         )
-    return np.asarray(np.clip(np.where(found.x < 1e-9, 0.0, found.x) * unit, *limits))
+    notionals = np.clip(found.x * unit, *limits)
+    for limit in limits[::-1]:
+        notionals = np.where(np.abs(notionals - limit) < 1e-9 * unit, limit, notionals)
+    return np.asarray(notionals)

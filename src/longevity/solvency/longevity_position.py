@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 from longevity.arrays import FloatArray, IntArray
 from longevity.curves import Curve
+from longevity.instruments.index import IndexInstrument
 from longevity.instruments.instrument import Basis, present_values
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
@@ -173,7 +174,12 @@ def _read(
         settled[index] = basis.present_value(payments, block.start, year)
         if year < len(payments):
             # The same later shocks without the earlier ones take most of the noise out of the regression.
-            unsettled[index] = basis.present_value(payments - instrument.payments(control, basis), year)
+            without = instrument.payments(control, basis)
+            unsettled[index] = basis.present_value(payments - without, year)
+            if basis.scenarios.sampling_risk and not isinstance(instrument, IndexInstrument):
+                # The book's own deaths so far are known, so what they do to later payments is settled.
+                calm = replace(control, noise=lambda rows: np.zeros((rows, block.paths)))
+                settled[index] += basis.present_value(without - instrument.payments(calm, basis), year)
     rows = [basis.book.present_value(known) if basis.book else np.zeros(block.paths), *settled, *unsettled]
     if year is not None and hedges:
         factors = block.factors(year)[block.start : year, :-1]
