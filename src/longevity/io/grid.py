@@ -43,6 +43,8 @@ def tidy(cell: Any) -> object:
     if isinstance(cell, str):
         text = cell.strip(_PADDING)
         return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    if type(cell) is float:
+        return cell if cell == cell else ""
     if cell is None or cell is pd.NaT or cell is pd.NA or cell != cell:
         return ""
     if isinstance(cell, bool | np.bool_):

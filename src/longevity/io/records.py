@@ -124,7 +124,7 @@ def find_header(grid: Grid, fields: Sequence[Field], dialect: Dialect) -> tuple[
 class Records:
     """The data rows of a grid, with its columns under the names of the fields.
 
-    `header` holds the file's own headers, `cells` and `lines` the data rows, and `title` the text above.
+    `header` holds the file's own headers, and `cells` and `lines` the data rows.
     With `expect_totals`, as for a table by age, rows of totals are left out without a warning.
     """
 
@@ -141,7 +141,6 @@ class Records:
         self.source = grid.source
         self.problems = Problems(grid.source)
         self.header = [cell_text(cell) for cell in grid.cells[header_row]]
-        self.title = " ".join(cell_text(cell) for cell in grid.cells[:header_row].ravel() if cell != "")
         found = match_fields(self.header, fields, dialect)
         self.positions = {name: positions[0] for name, positions in found.items()}
         rows = data_rows(

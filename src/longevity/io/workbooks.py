@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import posixpath
 import re
+import string
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from itertools import repeat
 
 import numpy as np
 from defusedxml import ElementTree
@@ -22,7 +24,7 @@ ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _HARMLESS_BYTES = 20_000_000
-_FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]+)(\d+)["'][^<>/]*>""")
+_FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]+\d+)["'][^<>/]*>""")
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^<>/]* t="e"[^<>/]*>(?:<f[^>]*/>|<f[^<]*</f>)?<v>([^<]*)')
 _UNCALCULATED_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^<>]*t="str")[^<>/]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -140,7 +142,8 @@ def _check_sheet(archive: zipfile.ZipFile, name: str, place: str) -> dict[tuple[
     faulty = {}
     for piece in _pieces(archive, _sheet_part(archive, name), b"c>"):
         if filled := _FILLED_CELL.findall(piece):
-            letters, rows = map(set, zip(*filled, strict=True))
+            letters = set(map(bytes.rstrip, filled, repeat(string.digits.encode())))
+            rows = set(map(bytes.lstrip, filled, repeat(string.ascii_letters.encode())))
             height, width = max(height, *map(int, rows)), max(width, *map(_column_number, letters))
             limits.require_shape(place, height, width)
         if text_sizes.max() * limits.MAX_CELLS > 10 * limits.MAX_INFLATED_BYTES:
