@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from longevity.cli.compare import compare
 from longevity.cli.console import printable
 from longevity.cli.curve import curve
 from longevity.cli.diagnose import diagnose
@@ -15,6 +16,8 @@ from longevity.cli.graduate import graduate
 from longevity.cli.study_commands import hedge, init, price, run, value
 from longevity.cli.table import table
 from longevity.errors import ConvergenceError, InputError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     add_completion=False,
@@ -34,6 +37,7 @@ app.command()(run)
 app.command()(value)
 app.command()(price)
 app.command()(hedge)
+app.command()(compare)
 app.command()(curve)
 app.command()(fit)
 app.command()(diagnose)
@@ -50,3 +54,9 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, ConvergenceError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 3)
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            # Files have been put back by now; a normal exit would wait for the threads' blocks to finish.
+            print("Interrupted.", file=sys.stderr, flush=True)
+            os._exit(_INTERRUPTED)
+        raise

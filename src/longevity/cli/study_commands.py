@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -17,8 +18,11 @@ from longevity.cli.console import (
     printable,
     progress_bar,
 )
+from longevity.cli.outputs import refuse_overwriting
 
 if TYPE_CHECKING:
+    from longevity.report.blocks import Values
+    from longevity.report.terminal import Page
     from longevity.study.study import Study
 
 StudyArgument = Annotated[Path, Argument(help="The study file.", metavar="STUDY")]
@@ -33,51 +37,96 @@ def _opened(path: Path, workers: int | None) -> Iterator[Study]:
         yield read_study(path, runner=Runner(workers=workers, progress=progress))
 
 
-def _show(document: dict[str, Any], as_json: bool) -> None:
-    print_json(document)
-    if not as_json:
-        print_warnings(document["warnings"])
+def _check_output(study: Study, folder: Path | None, names: Sequence[str]) -> None:
+    """Refuse a folder that cannot be written, or a file in it that the study has read so far."""
+    from longevity.io.results import require_writable
+
+    if folder is not None:
+        require_writable(folder, names)
+        for name in names:
+            refuse_overwriting(
+                folder / name, *(study.sources.study.parent / each for each in study.sources.hashes)
+            )
+
+
+def _show(
+    document: Values, page: Callable[[Values], Page], as_json: bool, written: Sequence[Path] = ()
+) -> None:
+    if as_json:
+        print_json(document)
+        return
+    from longevity.cli.pages import print_page
+    from longevity.report.exhibits.inputs import what_was_read
+
+    print_page(document["name"], [what_was_read(document), *page(document)])
+    sys.stdout.flush()
+    print_warnings(document["warnings"])
+    for path in written:
+        print(printable(f"Wrote {path}"))
 
 
 def run(
     study: StudyArgument,
-    out: Annotated[Path | None, Option(help="Write report.html, report.xlsx and results.json here.")] = None,
+    out: Annotated[
+        Path | None, Option(help="Write report.html, report.xlsx and results.json here.", metavar="DIR")
+    ] = None,
     workers: WorkersOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Value the book, price its hedges, and give the SCR, the risk margin and the balance sheet."""
+    from longevity.report.files import REPORT_FILES, write_report
+    from longevity.report.terminal import run_page
     from longevity.study import run_study
 
     with _opened(study, workers) as opened:
+        _check_output(opened, out, REPORT_FILES)
         document = run_study(opened, report=out is not None)
-    _show(document, as_json)
+    _check_output(opened, out, REPORT_FILES)
+    _show(document, run_page, as_json, write_report(document, out) if out else ())
 
 
 def value(study: StudyArgument, workers: WorkersOption = None, as_json: JsonOption = False) -> None:
     """Give the best estimate of the liabilities, and the distribution of their present value."""
+    from longevity.report.terminal import value_page
     from longevity.study import value_study
 
     with _opened(study, workers) as opened:
         document = value_study(opened)
-    _show(document, as_json)
+    _show(document, value_page, as_json)
 
 
 def price(study: StudyArgument, workers: WorkersOption = None, as_json: JsonOption = False) -> None:
     """Price each hedge by every principle, with its expected cash flows and sensitivities."""
+    from longevity.report.terminal import price_page
     from longevity.study import price_study
 
     with _opened(study, workers) as opened:
         document = price_study(opened)
-    _show(document, as_json)
+    _show(document, price_page, as_json)
 
 
-def hedge(study: StudyArgument, workers: WorkersOption = None, as_json: JsonOption = False) -> None:
+def hedge(
+    study: StudyArgument,
+    out: Annotated[
+        Path | None, Option(help="Write hedge.json and the charts, with any frontier, here.", metavar="DIR")
+    ] = None,
+    workers: WorkersOption = None,
+    as_json: JsonOption = False,
+) -> None:
     """Measure how much risk the hedges remove, and why some is left."""
+    from longevity.report.files import FRONTIER_FILES, HEDGE_FILES, write_hedge_files
+    from longevity.report.terminal import hedge_page
     from longevity.study import hedge_study
 
     with _opened(study, workers) as opened:
+        names = HEDGE_FILES + (FRONTIER_FILES if opened.settings.hedging.sweep else ())
+        _check_output(opened, out, names)
         document = hedge_study(opened)
-    _show(document, as_json)
+    _check_output(opened, out, names)
+    written = write_hedge_files(document, out) if out else []
+    _show(document, hedge_page, as_json, written)
+    earlier = [out / name for name in FRONTIER_FILES if out and name not in names and (out / name).exists()]
+    print_warnings(f"{path} is from an earlier run: this study has no sweep." for path in earlier)
 
 
 def init(

@@ -1,1 +1,10 @@
-"""Charts, the HTML report and the workbook."""
+"""Charts, the HTML report and the workbook.
+
+A study's document becomes tables (`exhibits`) and charts (`pictures`). `contents` orders them for the web
+page and the workbook, and `terminal` for each command. `numbers` decides every digit that is shown.
+"""
+
+from longevity.report.comparison import compare_results
+from longevity.report.files import write_report
+
+__all__ = ["compare_results", "write_report"]

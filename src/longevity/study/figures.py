@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from longevity.arrays import FloatArray
 from longevity.hedging.worth import economics
-from longevity.liabilities.valuation import BestEstimate
+from longevity.liabilities.valuation import QUANTILES, BestEstimate
 from longevity.pricing.pricer import Price
 from longevity.scenarios.estimates import Estimate
+from longevity.solvency.hedge import Hedge
 from longevity.solvency.longevity import SCR_METHODS, LongevityCapital
 from longevity.solvency.regimes import REGIMES
 from longevity.study.study import Study
@@ -20,6 +22,7 @@ Document = dict[str, Any]
 
 _BINS = 60
 _SHOWN_QUANTILES = (0.0005, 0.9995)
+_NARROWEST_RANGE = 1e-4
 
 
 def key(name: str) -> str:
@@ -70,20 +73,23 @@ def longevity(capital: LongevityCapital, hedges: Collection[str], every_method: 
     chosen = capital.settings.scr_method
     methods = SCR_METHODS if every_method else (chosen,)
     margin, regimes = capital.risk_margin(None, hedges), REGIMES | {capital.regime.name: capital.regime}
+    every = capital.risk_margin(None, hedges, every_hedge=True)
+    by_regime = {name: capital.risk_margin(None, hedges, regime=regime) for name, regime in regimes.items()}
+    counted = [hedge.name for hedge in capital.hedges if hedge.name in hedges and hedge.risk_margin_relief]
     return {
         **estimates({key(method): capital.scr(method, hedges) for method in SCR_METHODS}, "scr"),
         "scr_method": chosen,
         "one_year": capital.settings.one_year,
         "risk_margin": margin.value,
         "risk_margin_standard_error": margin.standard_error,
-        "risk_margin_with_every_hedge": capital.risk_margin(None, hedges, every_hedge=True).value,
-        "risk_margin_by_regime": {
-            name: capital.risk_margin(None, hedges, regime=regime).value for name, regime in regimes.items()
-        },
+        "risk_margin_with_every_hedge": every.value,
+        "risk_margin_with_every_hedge_standard_error": every.standard_error,
+        **estimates(by_regime, "risk_margin_by_regime"),
         **estimates(
             {key(method): capital.risk_margin(method, hedges) for method in methods}, "risk_margin_by_method"
         ),
         "projection": {key(method): capital.projection(method, hedges).tolist() for method in methods},
+        "risk_margin_projection": capital.without_adjustment.projection(None, counted).tolist(),
     }
 
 
@@ -94,6 +100,44 @@ def with_hedges(
     return {
         "longevity": longevity(capital, list(prices), every_method),
         "economics": asdict(economics(capital, prices)),
+        "economics_standard_error": _economics_errors(capital, prices),
+    }
+
+
+def price_errors(hedge: Hedge, price: Price) -> dict[str, float]:
+    """Return the standard errors of a hedge's expected value, of its coupons' value, and of their difference."""
+    struck, expected = hedge.instrument.coupon is not None, price.expected_value.standard_error
+    return {
+        "expected_value": expected,
+        "premium": 0.0 if struck else price.premium.standard_error,
+        "cost": expected if struck else price.risk_loading.standard_error,
+    }
+
+
+def _economics_errors(capital: LongevityCapital, prices: Mapping[str, Price]) -> dict[str, float]:
+    """Return upper bounds: the errors of the figures behind each one are added."""
+    names, held = list(prices), [hedge for hedge in capital.hedges if hedge.name in prices]
+    premium, cost = (
+        sum((price_errors(hedge, prices[hedge.name])[part] for hedge in held), 0.0)
+        for part in ("premium", "cost")
+    )
+
+    def apart(before: Estimate, after: Estimate) -> float:
+        return 0.0 if before == after else before.standard_error + after.standard_error
+
+    scr = apart(capital.scr(), capital.scr(None, names))
+    by_form, by_all = (
+        apart(capital.risk_margin(), capital.risk_margin(None, names, every_hedge=every))
+        for every in (False, True)
+    )
+    return {
+        "premium": premium,
+        "cost": cost,
+        "scr_released": scr,
+        "risk_margin_released": by_form,
+        "own_funds_change": by_form + cost,
+        "thesis_gain": scr + by_all + premium,
+        "break_even_cost": by_all,
     }
 
 
@@ -113,14 +157,29 @@ def hedge_terms(study: Study) -> list[Document]:
     ]
 
 
+def bin_edges(reach: Collection[float], best_estimate: float) -> FloatArray:
+    """Return even bins that cover some values; they have a width even if nothing is random."""
+    least = _NARROWEST_RANGE * (best_estimate or 1.0)
+    return np.histogram_bin_edges([*reach, best_estimate - least, best_estimate + least], _BINS)
+
+
 def distribution(capital: LongevityCapital) -> Document:
-    """Return histograms of the benefits' present value, and of that less the hedges' gains on their value."""
+    """Return the distribution of the benefits' present value, and of that less the hedges' gains."""
     simulated, central = capital.position("run-off"), float(capital.remaining[0])
     sample, unhedged = simulated.sample, central + simulated.loss
     values = {"unhedged": unhedged, "hedged": unhedged - simulated.gains.sum(axis=0)}
     reach = [each.value for paths in values.values() for each in sample.quantiles(paths, _SHOWN_QUANTILES)]
-    edges = np.histogram_bin_edges(np.round(reach, 12), _BINS)
+    edges = bin_edges(reach, central)
+    levels = [f"{level:g}" for level in QUANTILES]
     return {
+        "statistics": {
+            name: {
+                "mean": asdict(sample.mean(paths)),
+                "standard_deviation": asdict(sample.standard_deviation(paths)),
+                **dict(zip(levels, map(asdict, sample.quantiles(paths, QUANTILES)), strict=True)),
+            }
+            for name, paths in values.items()
+        },
         "edges": edges.tolist(),
         **{
             name: np.histogram(paths, edges, weights=sample.weights)[0].tolist()

@@ -12,6 +12,7 @@ from longevity.diagnostics.fans import life_expectancy_fan
 from longevity.errors import InputError, collect_warnings, require_choice, warn
 from longevity.hedging.frontier import sweep
 from longevity.hedging.risk_reduction import effectiveness_of, strike
+from longevity.io.results import RESULTS_FORMAT, RESULTS_VERSION
 from longevity.liabilities.valuation import best_estimate, value
 from longevity.pricing.pricer import calibrate_deal, price_deal
 from longevity.pricing.sensitivities import price_sensitivities
@@ -22,10 +23,8 @@ from longevity.study import figures
 from longevity.study.by_age import by_age
 from longevity.study.figures import Document
 from longevity.study.hedges import principles
+from longevity.study.sheet_figures import rules, sheet_figures, yearly_basis
 from longevity.study.study import Study
-
-RESULTS_FORMAT = "longevity-results"
-RESULTS_VERSION = 1
 
 _FAN_AGE = 65
 
@@ -114,8 +113,8 @@ def run_study(study: Study, *, report: bool = False) -> Document:
         "hedges": hedges,
         "hedged": figures.with_hedges(capital, study.prices, report),
         "sizing": _sizing(study),
-        "balance_sheet": sheet.to_dict(),
-        "regimes": sheet.by_regime().to_dict(),
+        "balance_sheet": sheet_figures(sheet),
+        "regimes": {name: sheet_figures(each) for name, each in sheet.by_regime().sheets.items()},
     }
     if study.settings.by_age:
         document["by_age"] = by_age(study, study.settings.by_age)
@@ -201,4 +200,6 @@ def _background(study: Study) -> Document:
         "equivalent_shocks": equivalent_shocks(study.capital).reset_index().to_dict("records"),
         "life_expectancy": fans,
         "curve": study.curve.to_frame().reset_index().to_dict("list"),
+        **yearly_basis(study.balance_sheet),
+        "rules": rules(study.balance_sheet),
     }

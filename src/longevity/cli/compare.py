@@ -1,0 +1,32 @@
+"""`longevity compare`: what changed between two runs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from longevity.cli.console import JsonOption, print_json, print_warnings
+
+
+def compare(
+    first: Annotated[
+        Path, Argument(help="A folder that `run --out` wrote, or its results.json.", metavar="A")
+    ],
+    second: Annotated[Path, Argument(help="Another.", metavar="B")],
+    as_json: JsonOption = False,
+) -> None:
+    """Show what changed between two runs, in their inputs and in their results."""
+    from longevity.cli.pages import print_page
+    from longevity.errors import collect_warnings
+    from longevity.io.results import read_results
+    from longevity.report.comparison import compare_results, comparison_page
+
+    with collect_warnings() as warnings:
+        found = compare_results(read_results(first), read_results(second), (str(first), str(second)))
+    if as_json:
+        print_json({"a": str(first), "b": str(second), **found, "warnings": warnings})
+    else:
+        print_page(f"From A, {first}, to B, {second}", comparison_page(found))
+        print_warnings(warnings)

@@ -1,0 +1,99 @@
+"""What a report is made of, before it becomes HTML, a workbook or text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from longevity.report.numbers import MILLIONS_FROM, Number, Scale, Written
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Values: TypeAlias = Mapping[str, Any]
+"""A study's document, or a part of one."""
+
+Cell: TypeAlias = str | Number
+Panel: TypeAlias = "Callable[[Axes], None]"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text and figures; `strong` holds the first cells of the rows that are totals."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    strong: Collection[str] = ()
+    millions_from: float = MILLIONS_FROM
+
+    @cached_property
+    def scale(self) -> Scale:
+        """The unit and the decimals of its amounts."""
+        return Scale.of(
+            (cell for row in self.rows for cell in row if isinstance(cell, Number)), self.millions_from
+        )
+
+    @property
+    def heading(self) -> str:
+        """The title, with the unit."""
+        return f"{self.title} ({self.scale.words})" if self.scale.words else self.title
+
+    @cached_property
+    def written(self) -> list[list[Written]]:
+        """Every cell as it is shown."""
+        write = self.scale.write
+        return [
+            [Written(cell) if isinstance(cell, str) else write(cell) for cell in row] for row in self.rows
+        ]
+
+    def padding(self, row: int, column: int) -> int:
+        """Return how many places to leave after a figure, so that the decimal points of its column line up."""
+        return self._tails[column] - _tail(self.written[row][column].value)
+
+    @cached_property
+    def _tails(self) -> list[int]:
+        return [
+            max((_tail(row[at].value) for row in self.written), default=0) for at in range(len(self.header))
+        ]
+
+    @cached_property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures."""
+        return [any(isinstance(row[at], Number) for row in self.rows) for at in range(len(self.header))]
+
+    @cached_property
+    def simulated(self) -> list[bool]:
+        """For each column, whether it shows errors."""
+        return [any(row[at].error for row in self.written) for at in range(len(self.header))]
+
+
+def _tail(figure: str) -> int:
+    """Return the number of characters after a figure's whole part."""
+    return len(figure.lstrip("-0123456789,")) if figure[:2].strip("-")[:1].isdigit() else 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels side by side, `height` inches high."""
+
+    title: str
+    panels: Sequence[Panel]
+    note: str = ""
+    height: float = 3.0
+
+
+Block: TypeAlias = str | Table | Chart
+"""A paragraph, a table or a chart."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A chapter of the report; `name` is short enough for a sheet."""
+
+    name: str
+    title: str
+    blocks: Sequence[Block]

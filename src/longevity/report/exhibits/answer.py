@@ -1,0 +1,104 @@
+"""The answer that every run opens with: what the hedges cost, what they release, and the solvency ratio."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from longevity.report.blocks import Table, Values
+from longevity.report.exhibits.balance import is_hedged, line, lines
+from longevity.report.exhibits.words import method, the_hedges
+from longevity.report.numbers import Number, Scale
+
+
+def sentences(document: Values) -> list[str]:
+    """Return the answer in plain words."""
+    sheet = document["balance_sheet"]
+    basis = f"under {sheet['regime']}"
+    before, after = (line(sheet, "solvency_ratio", stage) for stage in ("before", "after"))
+    if not is_hedged(sheet):
+        ratio = (
+            "there is no SCR, and so no solvency ratio"
+            if before.value is None
+            else f"the solvency ratio is {before.about}"
+        )
+        return [
+            f"The study has no hedge. {basis.capitalize()}, {ratio}: own funds are "
+            f"{line(sheet, 'own_funds', 'before').about}, against an SCR of {line(sheet, 'scr', 'before').about}.",
+            f"The pensions are worth {Number(document['best_estimate']).about}. The longevity module, by the "
+            f"{method(sheet['scr_method'])}, is {line(sheet, 'longevity', 'before').about} before diversification.",
+        ]
+    if before.value is None or after.value is None:
+        ratios = [
+            "undefined, for lack of an SCR," if each.value is None else each.about for each in (before, after)
+        ]
+        ratio = f"The solvency ratio {basis} is {ratios[0]} before hedging, and {ratios[1]} after it."
+    elif before.about == after.about:
+        ratio = f"The solvency ratio {basis} stays at {after.about}."
+    else:
+        ratio = f"The solvency ratio {basis} {'rises' if after.value > before.value else 'falls'} from {before.about} to {after.about}."
+    return [_cost(document), _release(document), ratio]
+
+
+def _cost(document: Values) -> str:
+    sheet, one = document["balance_sheet"], len(document["hedges"]) == 1
+    cost, premium, value = (line(sheet, f"hedge_{name}", "after") for name in ("cost", "premium", "value"))
+    s, their = "s" * one, "its" if one else "their"
+    verdict = f"add{s} {_size(cost).about} of value" if (cost.value or 0) < 0 else f"cost{s} {cost.about}"
+    if _negligible(sheet, cost):
+        verdict = f"cost{s} nothing beyond {their} expected payments"
+    return (
+        f"{the_hedges(document).capitalize()} {verdict}: {their} coupons are worth {premium.about} today, "
+        f"and {their} expected payments {value.about}."
+    )
+
+
+def _release(document: Values) -> str:
+    sheet, one = document["balance_sheet"], len(document["hedges"]) == 1
+    they, s = ("It", "s") if one else ("They", "")
+
+    def moves(name: str, what: str) -> str:
+        change = line(sheet, name, "change")
+        if _negligible(sheet, change):
+            return f"release{s} no {what}"
+        return f"{'release' if (change.value or 0) < 0 else 'add'}{s} {_size(change).about} of {what}"
+
+    text = (
+        f"{they} {moves('longevity', 'longevity SCR')} by the {method(sheet['scr_method'])}. After diversification "
+        f"and counterparty risk, {they.lower()} {moves('scr', 'SCR on the whole balance sheet')}. "
+        f"{they} {moves('risk_margin', 'risk margin')}"
+    )
+    margins, errors = sheet["risk_margin_by_relief"], sheet["standard_errors"]["risk_margin_by_relief"]
+    more = Number(margins["booked"] - margins["every_hedge"], errors["booked"] + errors["every_hedge"])
+    if (more.value or 0) <= 0 or _negligible(sheet, more):
+        return f"{text}."
+    if one:
+        form = document["hedges"][0]["legal_form"]
+        reason = (
+            "a derivative does not count there"
+            if form == "derivative"
+            else "the study does not count it there"
+        )
+        return f"{text}, as {reason}; if it did, it would release {more.about}."
+    return f"{text}; if every hedge counted there, they would release {more.about} more."
+
+
+def _size(amount: Number) -> Number:
+    return replace(amount, value=abs(amount.value or 0.0))
+
+
+def _negligible(sheet: Values, amount: Number) -> bool:
+    return abs(amount.value or 0.0) <= Scale.of([Number(sheet["before"]["best_estimate"])]).noise
+
+
+def table(document: Values) -> Table:
+    """Return the answer's one table."""
+    sheet = document["balance_sheet"]
+    labels = {
+        "hedge_cost": f"Cost of {the_hedges(document)}",
+        "risk_margin": "Risk margin",
+        "own_funds": "Own funds",
+        "longevity": f"Longevity module ({method(sheet['scr_method'])})",
+        "scr": "SCR, all modules",
+        "solvency_ratio": "Solvency ratio",
+    }
+    return lines(sheet, f"The whole balance sheet under {sheet['regime']}", labels, "", "solvency_ratio")

@@ -1,0 +1,143 @@
+"""Figures, and the one rule for how many of their digits are shown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+MILLIONS_FROM = 1e7
+
+_MILLION = 1e6
+_MOST_DECIMALS = 8
+_OWN_DIGITS = 3
+_ROUNDING_NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Number:
+    """A figure with its standard error; a value of None is one that does not exist, such as 1/0.
+
+    Money takes its unit and decimals from the figures around it. The other kinds have their own `decimals`;
+    a "share" is shown in percent, and "points" is the change in one. `digits` limits the significant digits
+    of a simulated figure whose error is not known.
+    """
+
+    value: float | None
+    error: float = 0.0
+    kind: Literal["money", "share", "points", "plain", "year"] = "money"
+    decimals: int = 0
+    digits: int | None = None
+
+    @classmethod
+    def of(cls, estimate: Mapping[str, float]) -> Number:
+        """Return the money in an estimate's plain values."""
+        return cls(estimate["value"], estimate["standard_error"])
+
+    def __str__(self) -> str:
+        return Scale.of([self], math.inf).write(self).text
+
+    @property
+    def about(self) -> str:
+        """The figure for a sentence: without its error, and for money with at most three digits."""
+        if self.kind != "money":
+            return Scale.of([self]).write(self).value
+        scale = Scale.of([self], _MILLION)
+        return scale.write(replace(self, digits=_OWN_DIGITS)).value + " million" * (scale.unit > 1)
+
+
+def share(value: float | None, error: float = 0.0, decimals: int = 1, digits: int | None = None) -> Number:
+    """Return a decimal that is shown in percent."""
+    return Number(value, error, "share", decimals, digits)
+
+
+def plain(value: float, decimals: int = 0) -> Number:
+    """Return a figure that is not money."""
+    return Number(value, kind="plain", decimals=decimals)
+
+
+def rough(value: float | None) -> Number:
+    """Return a simulated amount whose error is not known, so that only three of its digits are shown."""
+    return Number(value, digits=3)
+
+
+@dataclass(frozen=True)
+class Written:
+    """A figure as it is shown; `decimals` is negative if it is rounded to tens or more."""
+
+    value: str
+    error: str = ""
+    decimals: int = 0
+
+    @property
+    def text(self) -> str:
+        """The value, and any error after it."""
+        return f"{self.value} ± {self.error}" if self.error else self.value
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The unit and the decimals that the amounts in one table or chart share.
+
+    >>> Scale.of([Number(1.2e9)]).write(Number(18_863_417.0, 113_250.0)).text
+    '18.86 ± 0.11'
+    >>> Scale.of([Number(15.3)]).write(Number(0.00353951, 0.0000214)).text
+    '0.00354 ± 0.00002'
+    """
+
+    unit: float
+    decimals: int
+    largest: float
+
+    @classmethod
+    def of(cls, numbers: Iterable[Number], millions_from: float = MILLIONS_FROM) -> Scale:
+        """Return the scale that suits the largest amount among some figures."""
+        largest = max((abs(each.value or 0) for each in numbers if each.kind == "money"), default=0.0)
+        if largest >= millions_from:
+            return cls(_MILLION, 2, largest)
+        if largest >= 1000 or largest < 10**-_MOST_DECIMALS:
+            return cls(1.0, 0, largest)
+        decimals = 2 if largest >= 100 else max(4, _places(largest, 4))
+        return cls(1.0, min(decimals, _MOST_DECIMALS), largest)
+
+    @property
+    def words(self) -> str:
+        """What to say of the unit."""
+        return "in millions" if self.unit > 1 else ""
+
+    @property
+    def noise(self) -> float:
+        """The amount below which a figure is only the rounding of the arithmetic."""
+        return _ROUNDING_NOISE * max(self.largest, 1.0)
+
+    def write(self, number: Number) -> Written:
+        """Return a figure's text, which ends at the first digit of its error, or the second if that is a 1.
+
+        An error below the last digit that is shown counts as one unit of that digit.
+        """
+        if number.value is None:
+            return Written("n/a")
+        money, percent = number.kind == "money", number.kind in ("share", "points")
+        factor = 1 / self.unit if money else 100 if percent else 1
+        value, decimals = factor * number.value, self.decimals if money else number.decimals
+        noise = self.noise if money else _ROUNDING_NOISE
+        error = factor * number.error if number.error > noise else 0.0
+        if money and (error or number.digits) and abs(number.value) > noise:
+            decimals = max(decimals, min(_places(value, _OWN_DIGITS), decimals + 3, _MOST_DECIMALS))
+        if error:
+            decimals = min(decimals, _places(error, 2 if f"{error:.1e}".startswith("1") else 1))
+        if number.digits and abs(number.value) > noise:
+            decimals = min(decimals, _places(value, number.digits))
+        grouping, sign = "" if number.kind == "year" else ",", "%" * (number.kind == "share")
+
+        def text(figure: float) -> str:
+            return f"{round(figure, decimals):z{grouping}.{max(decimals, 0)}f}"
+
+        shown = text(value) + sign + " pp" * (number.kind == "points")
+        return Written(shown, text(max(error, 10.0**-decimals)) + sign if error else "", decimals)
+
+
+def _places(figure: float, digits: int) -> int:
+    """Return the decimals that show this many significant digits."""
+    return digits - 1 - math.floor(math.log10(abs(figure)) + 1e-12)

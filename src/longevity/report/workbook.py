@@ -1,0 +1,107 @@
+"""report.xlsx: the report's tables as numbers, and the yearly figures behind them."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+from io import BytesIO
+
+import xlsxwriter
+
+from longevity.report import rebuild
+from longevity.report.blocks import Section, Table, Values
+from longevity.report.cells import Sheet, number_format
+from longevity.report.exhibits import inputs, prices
+from longevity.report.numbers import Number
+
+_UNITS = "Amounts are in full units, not millions, and each cell holds its unrounded value."
+
+
+def workbook(document: Values, sections: Sequence[Section]) -> bytes:
+    """Return the workbook: a sheet for each section with tables, and then the yearly sheets."""
+    content = BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    # A fixed date keeps the file the same from run to run.
+    book.set_properties({"title": document["name"], "created": dt.datetime(2000, 1, 1)})
+    opening = [document["name"], inputs.what_was_read(document), f"{_UNITS} {inputs.ERRORS}"]
+    warnings = Section("Warnings", "Warnings", document["warnings"] or ["The run gave no warning."])
+    flows = Section("Hedge cash flows", "Hedge cash flows", [*map(prices.cash_flows, document["hedges"])])
+    for section in (
+        replace(sections[0], blocks=[*opening, *sections[0].blocks]),
+        *sections[1:],
+        warnings,
+        flows,
+    ):
+        _section(book, section)
+    rebuild.best_estimate(book, document)
+    rebuild.risk_margins(book, document)
+    rebuild.curve(book, document)
+    book.close()
+    return content.getvalue()
+
+
+def _section(book: object, section: Section) -> None:
+    blocks = [block for block in section.blocks if isinstance(block, str | Table)]
+    if not blocks:
+        return
+    tables = [replace(block, millions_from=float("inf")) for block in blocks if isinstance(block, Table)]
+    columns = max((len(table.header) + sum(table.simulated) for table in tables), default=1)
+    widths = [17.0] * max(columns - 1, 4) if any(any(table.numeric) for table in tables) else [68.0, 40.0]
+    sheet, remaining = Sheet(book, section.name, [52.0, *widths]), iter(tables)
+    sheet.line(section.title, "title")
+    for block in blocks:
+        if isinstance(block, str):
+            sheet.line(block)
+        else:
+            sheet.row += 1
+            _table(sheet, next(remaining))
+
+
+def _table(sheet: Sheet, table: Table) -> None:
+    """Write a table; a column of simulated figures is followed by one of their errors."""
+    sheet.line(table.title, "caption")
+    places = [at + sum(table.simulated[:at]) for at in range(len(table.header))]
+    if any(table.header):
+        for at, name in enumerate(table.header):
+            sheet.text(
+                places[at],
+                name,
+                "header",
+                align="right" if table.numeric[at] and at else "left",
+                indent=int(at > 0 and not table.numeric[at]),
+            )
+            if table.simulated[at]:
+                sheet.text(places[at] + 1, "Standard error", "header", bold=False)
+        sheet.row += 1
+    for row, shown in zip(table.rows, table.written, strict=True):
+        look = "strong" if row[0] in table.strong else "body"
+        for at, (cell, written) in enumerate(zip(row, shown, strict=True)):
+            if not isinstance(cell, Number):
+                sheet.text(places[at], cell, look, text_wrap=True, indent=int(at > 0))
+            elif cell.value is None:
+                sheet.text(places[at], written.value, look, align="right")
+            else:
+                sheet.number(
+                    places[at],
+                    cell.value,
+                    number_format(cell, written),
+                    look,
+                    align="right" if at else "left",
+                )
+            if isinstance(cell, Number) and written.error:
+                # Two more decimals show an error that is below the figure's last digit.
+                finer = replace(written, decimals=written.decimals + 2 * (cell.kind != "money"))
+                sheet.number(
+                    places[at] + 1,
+                    cell.error,
+                    f'"± "{number_format(cell, finer)}',
+                    look,
+                    align="left",
+                    bold=False,
+                )
+            elif table.simulated[at]:
+                sheet.text(places[at] + 1, "", look)
+        sheet.row += 1
+    if table.note:
+        sheet.line(table.note, "note")
