@@ -71,3 +71,12 @@ def test_a_published_model_or_a_changed_trend_cannot_be_fitted_again():
     for model in (AG2014, with_trend(fitted("lc", "male"), 1.5)):
         with pytest.raises(lg.InputError, match="needs the deaths and exposures"):
             capital(model).scr("one-year")
+
+
+def test_an_index_hedge_is_valued_on_the_refitted_model_too():
+    (data,) = experience("male")
+    small = lg.fit_model("lc", replace(data, deaths=data.deaths / 10, exposure=data.exposure / 10)).model
+    matching = lg.SurvivorSwap(sex="male", age=65, term=65)
+    found = capital(small, matching, lg.Hedge(lg.IndemnitySwap(), valuation="simulated"))
+    for name in found.names:
+        assert found.scr("one-year", [name]).value < 0.02 * found.scr("one-year").value

@@ -30,8 +30,8 @@ _KNOTS = (0.1, 0.35, 0.65, 0.9)
 Statistic = Callable[[Sample, FloatArray, FloatArray], float]
 """Turns a sample, the loss without hedges and the loss with them into a figure."""
 
-Outlook = Callable[[Block], Block]
-"""Gives the best estimate at the horizon of a block's paths."""
+Outlook = Callable[[Block], tuple[Block, Block, FloatArray]]
+"""Gives a block's best estimate at the horizon, its later paths around that, and rows that describe its state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,10 +159,13 @@ def _read(
     block: Block,
 ) -> FloatArray:
     """Return the book's value, each hedge's settled part, each one's unsettled part, and the features."""
-    known = block if year is None else outlook(block) if outlook else block.known_at(year, learn=learn)
+    known, state = block, None
     settled, unsettled = np.zeros((2, len(hedges), block.paths))
     if year is not None:
-        onward, control = block.known_at(year, learn=learn, random=True), block.quiet_until(year)
+        known, onward = (block.known_at(year, learn=learn, random=random) for random in (False, True))
+        control = block.quiet_until(year)
+        if outlook:
+            known, onward, state = outlook(block)
     for index, hedge in enumerate(hedges):
         instrument = hedge.instrument
         if instrument.years_left(basis) <= block.start:
@@ -184,6 +187,7 @@ def _read(
     if year is not None and hedges:
         factors = block.factors(year)[block.start : year, :-1]
         rows += [*factors[-1], *(factors.mean(axis=0) if len(factors) > 1 else ())]
+        rows += [] if state is None else [*state, rows[0]]
     return np.stack(rows)
 
 

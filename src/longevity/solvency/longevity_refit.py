@@ -18,25 +18,32 @@ from longevity.tables.life_table import rate_from_q
 
 @dataclass(eq=False, kw_only=True)
 class _RefittedBlock(Block):
-    """Paths whose rates after the first year are the best estimates of their own refitted models."""
+    """Paths whose rates after the first year are the best estimates of their own refitted models.
+
+    With `around`, a best estimate from the factors, later shocks move those rates as they move that one's.
+    """
 
     follows_factors: ClassVar[bool] = False
     models: list[MortalityModel]
     years: int
+    around: Block | None = None
     cubes: dict[int, FloatArray] = field(default_factory=dict)
 
     def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
         """Write the simulated rates in the first year, and the refitted ones later."""
-        if not year:
-            super().fill(position, year, low, high, out)
-            return
-        out[low:high] = self._cube(position)[:, year - 1, low:high].T
+        if year and not self.around:
+            out[low:high] = self._cube(position)[:, year - 1, low:high].T
+        else:
+            out[low:high] = self.unadjusted(position, np.arange(low, high)[None], range(year, year + 1))[0]
 
     def unadjusted(self, position: int, ages: IntArray, years: range) -> FloatArray:
         """Return the simulated rates in the first year, and the refitted ones later."""
         rates, steps = super().unadjusted(position, ages, years), np.array(years)
         rows = np.minimum(ages[steps > 0], self.model.evaluators[position].top_age)
-        rates[steps > 0] = np.moveaxis(self._cube(position)[:, steps[steps > 0, None] - 1, rows], 0, -1)
+        refitted = np.moveaxis(self._cube(position)[:, steps[steps > 0, None] - 1, rows], 0, -1)
+        if self.around:
+            refitted *= (rates / self.around.unadjusted(position, ages, years))[steps > 0]
+        rates[steps > 0] = refitted
         return rates
 
     def _cube(self, position: int) -> FloatArray:
@@ -76,8 +83,8 @@ class Refit:
         ]
         return cls(origin.calibration, rates)
 
-    def __call__(self, block: Block) -> Block:
-        """Return the block as seen after one year."""
+    def __call__(self, block: Block) -> tuple[Block, Block, FloatArray]:
+        """Return the best estimate after one year, the paths around it, and the refitted factors."""
         simulated = []
         for position, surface in enumerate(block.model.surfaces):
             work = np.empty((FINAL_AGE + 1, block.paths))
@@ -95,8 +102,8 @@ class Refit:
             )
             for path, seed in enumerate(seeds)
         ]
-        known = block.known_at(1)
-        return _RefittedBlock(
+        known = block.known_at(1, learn=True)
+        refitted = _RefittedBlock(
             model=known.model,
             timeline=known.timeline,
             paths=known.paths,
@@ -106,3 +113,5 @@ class Refit:
             models=models,
             years=FINAL_AGE + 1,
         )
+        state = np.column_stack([model.dynamics.state for model in models])
+        return refitted, replace(refitted, shocks=block.shocks, around=known), state
