@@ -1,19 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench validation reference
 
 demo: .venv/installed
 	$(BIN)/longevity run scenarios/dutch-pension-fund.toml
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/installed .venv-bench/installed
+	$(BIN)/python -m benchmarks
+
+validation: .venv/installed
+	$(BIN)/python -m validation
+
+reference: .venv/installed
+	$(BIN)/python docs/make_reference.py
+
+# The peer is for the benchmark only. Its other peer, R's gnm, comes from the system: r-cran-gnm on Debian.
+.venv-bench/installed:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install -q pystmomo==0.1.1
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

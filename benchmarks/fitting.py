@@ -5,28 +5,21 @@ The peers run as separate programs on the same data, and must reach the same dev
     python -m venv .venv-bench && .venv-bench/bin/pip install pystmomo==0.1.1
     apt-get install r-cran-gnm
 
-Times are the least CPU time of several runs, on one thread. Run it as: python benchmarks/fitting.py
+Times are the least of several runs, on one thread.
 """
 
-import os
-import subprocess
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.timing import ENGLAND_WALES, NO_DATA, PEER_PYTHON, Row, least, output_of
 from longevity.io.experience import read_experience
 from longevity.models import fit_model
 from longevity.scenarios.bootstrap import bootstrap
 from longevity.scenarios.execution import Runner
 from longevity.tables.life_table import rate_from_q
-
-ROOT = Path(__file__).parent.parent
-DATA = Path(os.environ.get("LONGEVITY_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
-PEER_PYTHON = ROOT / ".venv-bench" / "bin" / "python"
 
 PYSTMOMO = """
 import time, numpy as np, pystmomo
@@ -60,26 +53,12 @@ for (run in 1:3) {
 cat(sprintf("%.6f", c(deviance(fit), seconds)))
 """
 
-Row = tuple[str, str, str, bool]
-
-
-def _least(work: Callable[[], object], runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
 
 def _peer(command: list[str], folder: str, deviance: float) -> list[float] | str:
     """Return a peer's times, or why there are none."""
-    one_thread = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    try:
-        run = subprocess.run(command, cwd=folder, env=one_thread, capture_output=True, text=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
+    if not (figures := output_of(command, folder)):
         return "is not installed, or failed"
-    theirs, *times = map(float, run.stdout.splitlines()[-1].split())
+    theirs, *times = figures
     return (
         times if abs(theirs - deviance) < 0.01 else f"reached the deviance {theirs:.2f}, not {deviance:.2f}"
     )
@@ -96,19 +75,18 @@ def _row(work: str, ours: float, peer: str, times: list[float] | str, position: 
 
 def measure() -> list[Row]:
     """Return (work, measured, target, met) for each benchmark."""
-    file = DATA / "mortality" / "england_wales_male_1961_2011.csv"
-    if not file.exists():
-        return [("Fitting", "no data: set LONGEVITY_REFERENCE_DATA", "", False)]
-    data = read_experience(file, ages=(0, 89), years=(1961, 2007))
+    if not ENGLAND_WALES.exists():
+        return [("Fitting", NO_DATA, "", False)]
+    data = read_experience(ENGLAND_WALES, ages=(0, 89), years=(1961, 2007))
     plain, cohort = fit_model("lc", data), fit_model("rh", data)
     model, part, rng = plain.model, plain.part(), np.random.default_rng(1)
     next_year = {0: rate_from_q(model.central_q(0, 1)[:90])}
     with threadpool_limits(1):
         # Asking for the BIC includes the likelihood and the count of parameters in the time.
-        lee_carter = _least(lambda: fit_model("lc", data).bic, 50)
-        with_cohort = _least(lambda: fit_model("rh", data).bic, 10)
-        sample = _least(lambda: bootstrap(model, 100, runner=Runner(workers=1)), 5) / 100
-        refits = _least(lambda: all(model.calibration.refit(next_year, rng) for _ in range(10_000)), 1)
+        lee_carter = least(lambda: fit_model("lc", data).bic, 50)
+        with_cohort = least(lambda: fit_model("rh", data).bic, 10)
+        sample = least(lambda: bootstrap(model, 100, runner=Runner(workers=1)), 5) / 100
+        refits = least(lambda: all(model.calibration.refit(next_year, rng) for _ in range(10_000)), 1)
     with tempfile.TemporaryDirectory() as folder:
         start = np.concatenate([part.base, part.loadings["period"], part.period_indices["period"]])
         for name, values in {"deaths": data.deaths, "exposure": data.exposure, "start": start}.items():
@@ -122,8 +100,3 @@ def measure() -> list[Row]:
         _row("Bootstrap sample, with its projection", sample, "pystmomo", pystmomo, 1, 10),
         ("10,000 Lee-Carter refits on one more year", f"{refits:.1f} s", "under 30 s", refits < 30),
     ]
-
-
-if __name__ == "__main__":
-    for work, measured, target, met in measure():
-        print(f"{work}: {measured} (target: {target}; {'met' if met else 'NOT MET'})")

@@ -11,6 +11,7 @@ import pytest
 
 from longevity.curves import bump_ufr, swap_curve
 from longevity.errors import InputError, collect_warnings
+from longevity.hedging import economics
 from longevity.instruments.indemnity import IndemnitySwap
 from longevity.instruments.rate_swaps import CorridorSwap
 from longevity.instruments.survivor_swaps import SurvivorSwap
@@ -232,14 +233,16 @@ def test_the_bridge_adds_up_and_the_hedge_costs_its_loading(hedged):
     )
     quote = price(CORRIDOR, SCENARIOS, 0.02, RiskNeutral(0.2))
     assert alone.after.hedge_value == pytest.approx(quote.expected_value.value)
-    assert alone.hedge_economics["own_funds_change"] == pytest.approx(-quote.risk_loading.value)
+    assert alone.after.own_funds - alone.before.own_funds == pytest.approx(-quote.risk_loading.value)
 
 
 def test_a_hedge_priced_at_the_cost_of_capital_costs_that_rate():
     free = sheet([IndemnitySwap(term=10, coupon=0.0)])
     released = free.before.risk_margin.value - free.after.risk_margin.value
     struck = sheet([IndemnitySwap(term=10, coupon=released / DISCOUNT[:10].sum())])
-    assert struck.hedge_economics["yearly_cost_of_capital_released"] == pytest.approx(0.06, rel=0.02)
+    assert struck.after.own_funds == pytest.approx(struck.before.own_funds, abs=0.02 * released)
+    worth = economics(struck.charges.capital, struck.charges.valuer.prices)
+    assert worth.yearly_cost_of_capital == pytest.approx(0.06, rel=0.02)
 
 
 def test_the_risk_margin_ignores_the_volatility_adjustment():

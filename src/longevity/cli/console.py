@@ -6,7 +6,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,10 +14,14 @@ import typer
 from longevity.errors import InputError
 
 if TYPE_CHECKING:
-    from longevity.scenarios.execution import Progress
+    from longevity.scenarios.execution import Progress, Runner
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 WorkersOption = Annotated[int | None, typer.Option(help="Threads to use. Default: one for each core.")]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option(help="Run on the Dask cluster whose scheduler is at this address.", metavar="ADDRESS"),
+]
 SexOption = Annotated[str | None, typer.Option(help="male, female or total.")]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -83,3 +87,12 @@ def progress_bar() -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total)
+
+
+@contextmanager
+def running(workers: int | None, scheduler: str | None) -> Iterator[Runner]:
+    """Yield the runner that the options ask for, with a progress bar."""
+    from longevity.scenarios import Runner, dask_executor
+
+    with dask_executor(scheduler) if scheduler else nullcontext() as executor, progress_bar() as progress:
+        yield Runner(workers=workers, executor=executor, progress=progress)

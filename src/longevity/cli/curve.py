@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from longevity.cli.console import JsonOption, print_json, print_table, print_warnings
+from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
 from longevity.errors import InputError, collect_warnings, require_choice
 
@@ -50,8 +51,8 @@ def curve(
         raise InputError("Give --with-va for a workbook, or --va for market rates, not both.")
     if (shock is None) != (regime is None):
         raise InputError("--shock and --regime go together, as in --shock down --regime eu-2027.")
-    if out and out.exists() and file.exists() and out.samefile(file):
-        raise InputError(f"--out would overwrite the input, {file}. Choose another name.")
+    if out:
+        refuse_overwriting(out, file)
     with collect_warnings() as warnings:
         result = read_curve(
             file,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from longevity.cli.console import JsonOption, SexOption, parse_range, print_json, print_table, print_warnings
-from longevity.cli.fit import _options
+from longevity.cli.fit import fit_options
 from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
 from longevity.errors import InputError, collect_warnings
@@ -50,7 +50,7 @@ def diagnose(
     span, period = parse_range("--ages", ages), parse_range("--years", years)
     if test_ages and not all(age.strip().isdecimal() for age in test_ages.split(",")):
         raise InputError(f"--test-ages is {test_ages!r}. Give whole ages between commas, as in 40,60,75.")
-    options = _options([*(settings or []), *(["hunt_villegas=true"] if hunt_villegas else [])])
+    options = fit_options(settings, hunt_villegas)
     if flagged := sorted({"holdout", "window", "test_ages", "seed", "models"} & set(options)):
         raise InputError(f"{flagged[0]} has a flag of its own. Use that instead of --set.")
     with collect_warnings() as warnings:

@@ -11,20 +11,21 @@ from typer import Argument, Option
 
 from longevity.cli.console import (
     JsonOption,
+    SchedulerOption,
     WorkersOption,
     parse_range,
     print_json,
     print_warnings,
     printable,
-    progress_bar,
+    running,
 )
+from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
 from longevity.errors import ConvergenceError, InputError, collect_warnings, warn
 
 if TYPE_CHECKING:
     from longevity.io.dialect import ReadingSettings
     from longevity.models.fitting import Fit
-    from longevity.tables.experience import Experience
 
 _MODELS = (
     "lc, lc-svd, lc-svd-matched, lc-breakpoint, lc-by-cause, li-lee, rh, elcc, apc, cbd, m6, m7 or plat."
@@ -58,33 +59,34 @@ def fit(
     bootstrap_method: Annotated[str, Option(help="semiparametric or residual.")] = "semiparametric",
     seed: Annotated[int, Option(help="Of the bootstrap.")] = 1,
     workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     out: Annotated[Path | None, Option(help="Save the model to this JSON file.")] = None,
     as_json: JsonOption = False,
     reading: ReadingSettings,
 ) -> None:
     """Fit a mortality model to deaths and exposures, and save it for use in a study."""
+    from longevity.io.fit_data import read_for_fitting
     from longevity.io.model_files import save_model
     from longevity.models.fitting import fit_model
     from longevity.scenarios import bootstrap as resampling
-    from longevity.scenarios.execution import Runner
 
-    for source in filter(None, (file, exposures, group, *(also or ()))):
-        if out and out.exists() and source.exists() and out.samefile(source):
-            raise InputError(f"--out would overwrite the input, {source}. Choose another name.")
+    if out:
+        refuse_overwriting(out, file, exposures, group, *(also or ()))
     if bootstrap and not out:
         raise InputError("Bootstrap samples are kept in the saved model. Add --out.")
     ranges: dict[str, Any] = {"ages": parse_range("--ages", ages), "years": parse_range("--years", years)}
-    options = _options([*(settings or []), *(["hunt_villegas=true"] if hunt_villegas else [])])
+    options = fit_options(settings, hunt_villegas)
     with collect_warnings() as warnings:
         data = _read_data([file, *(also or ())], exposures, sex, model == "lc-svd", {**ranges, **reading})
-        pooled = _read(group, None, sex, {"ages": ranges["ages"], **reading}) if group else None
+        pooled = read_for_fitting(group, None, sex, ages=ranges["ages"], **reading) if group else None
         started = time.perf_counter()
         result = fit_model(model, data, group=pooled, clip=clip, **ranges, **options)
         report, fitted = _statistics(result), result.model if result.converged else None
         if fitted and bootstrap:
-            with progress_bar() as progress:
-                runner, method = Runner(workers=workers, progress=progress), bootstrap_method
-                fitted = resampling.bootstrap(fitted, bootstrap, method=method, seed=seed, runner=runner)
+            with running(workers, scheduler) as runner:
+                fitted = resampling.bootstrap(
+                    fitted, bootstrap, method=bootstrap_method, seed=seed, runner=runner
+                )
         seconds = time.perf_counter() - started
         if fitted and out:
             save_model(fitted, out)
@@ -108,9 +110,10 @@ def _statistics(result: Fit) -> dict[str, object]:
     }
 
 
-def _options(texts: list[str]) -> dict[str, Any]:
-    options = {}
-    for text in texts:
+def fit_options(texts: list[str] | None, hunt_villegas: bool) -> dict[str, Any]:
+    """Turn the values of --set, and --hunt-villegas, into the keywords of a fit."""
+    options: dict[str, Any] = {"hunt_villegas": True} if hunt_villegas else {}
+    for text in texts or []:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or name in ("name", "data", "group", "ages", "years", "clip"):
             raise InputError(f"--set is {text!r}. Write NAME=VALUE, for a setting without a flag of its own.")
@@ -121,18 +124,10 @@ def _options(texts: list[str]) -> dict[str, Any]:
     return options
 
 
-def _read(file: Path, exposures: Path | None, sex: str | None, settings: dict[str, Any]) -> list[Experience]:
-    from longevity.io.experience import read_experience, read_experiences
-
-    if sex:
-        return [read_experience(file, exposures, sex=sex, **settings)]
-    held = read_experiences(file, exposures, **settings)
-    return [held["male"], held["female"]] if {"male", "female"} <= set(held) else list(held.values())
-
-
 def _read_data(
     files: list[Path], exposures: Path | None, sex: str | None, rates_will_do: bool, settings: dict[str, Any]
 ) -> Any:
+    from longevity.io.fit_data import read_for_fitting
     from longevity.io.tables import read_table
 
     if len(files) > 1:
@@ -140,9 +135,9 @@ def _read_data(
             raise InputError(
                 "Each population or cause is named after its file. Give the files distinct names."
             )
-        return {file.stem: _read(file, exposures, sex, settings) for file in files}
+        return {file.stem: read_for_fitting(file, exposures, sex, **settings) for file in files}
     try:
-        return _read(files[0], exposures, sex, settings)
+        return read_for_fitting(files[0], exposures, sex, **settings)
     except InputError as error:
         if not rates_will_do or exposures:
             raise

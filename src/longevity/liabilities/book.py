@@ -13,7 +13,7 @@ from longevity.curves import Curve
 from longevity.errors import InputError, warn
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.sampling_risk import effective_lives, sampling_covariance
-from longevity.liabilities.weights import central_chances, compress, laid_out, on_year_ends
+from longevity.liabilities.weights import central_chances, discounted, laid_out, on_year_ends
 from longevity.models.model import MortalityModel
 from longevity.scenarios.block import Block
 from longevity.scenarios.kernel import Cohorts, Pairs, weighted_survival
@@ -34,7 +34,7 @@ class Book:
         schedule, chances = laid_out(portfolio, scenarios)
         self.years, self.start = schedule.years, min(scenarios.start, schedule.years)
         self._lives, self._timeline = schedule.lives, scenarios.timeline
-        self._weights = compress(schedule, curve.discount)
+        self._weights = discounted(schedule, curve)
         self._chances = chances
         self.expected = self._weights.yearly(chances)
         """The best estimate of each year's payments, as a present value."""
@@ -90,11 +90,11 @@ class Book:
         return block.memo[self]
 
     @cached_property
-    def _merged(self) -> tuple[list[Cohorts], list[Pairs]]:
+    def _merged(self) -> tuple[list[Cohorts], Pairs | None]:
         return self._layout(lambda sides: on_year_ends(sides)[:, None])
 
     @cached_property
-    def _sided(self) -> tuple[list[Cohorts], list[Pairs]]:
+    def _sided(self) -> tuple[list[Cohorts], Pairs | None]:
         def apart(sides: FloatArray) -> FloatArray:
             weights = np.zeros((sides.shape[1] + 1, 2, sides.shape[2]))
             weights[:-1, 0], weights[1:, 1] = sides
@@ -102,8 +102,8 @@ class Book:
 
         return self._layout(apart)
 
-    def _layout(self, arrange: Callable[[FloatArray], FloatArray]) -> tuple[list[Cohorts], list[Pairs]]:
-        """Cut the weights by sex, and lay the pairs out as one matrix for each two sexes."""
+    def _layout(self, arrange: Callable[[FloatArray], FloatArray]) -> tuple[list[Cohorts], Pairs | None]:
+        """Return the weights of those alive at the start, cut by sex as the kernel takes them."""
         weights = self._weights.after(self.start, self._chances)
         single, joint = arrange(weights.single), arrange(weights.joint)
         groups = [
@@ -115,18 +115,9 @@ class Book:
             )
             for lives in self._lives
         ]
-        couples = np.stack([weights.first, weights.second])
-        starts = np.array([lives.columns.start for lives in self._lives])
-        pairs = []
-        for first in range(len(groups)):
-            for second in range(first, len(groups)):
-                shape = (*joint.shape[:2], groups[first].weights.shape[1], groups[second].weights.shape[1])
-                matrix = np.zeros(shape)
-                for ordered in (couples, couples[::-1])[: 1 + (first != second)]:
-                    sexes = np.searchsorted(starts, ordered, "right") - 1
-                    chosen = (sexes[0] == first) & (sexes[1] == second)
-                    rows, columns = (ordered - starts[sexes])[:, chosen]
-                    matrix[:, :, rows, columns] += joint[:, :, chosen]
-                if matrix.any():
-                    pairs.append(Pairs(first, second, matrix))
-        return groups, pairs
+        if not len(weights.first):
+            return groups, None
+        years_left = np.concatenate([lives.final_age - self.start - lives.ages for lives in self._lives])
+        both_left = np.minimum(years_left[weights.first], years_left[weights.second])
+        joint *= np.arange(len(joint))[:, None, None] <= both_left
+        return groups, Pairs(weights.first, weights.second, np.ascontiguousarray(joint))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
 
 from longevity.arrays import FloatArray, IntArray
+from longevity.curves import Curve
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import Discount, Lives, Schedule, schedule_of
 from longevity.models.model import MortalityModel
@@ -32,9 +34,10 @@ class Weights:
 
     def with_pairs(self, by_cohort: FloatArray) -> FloatArray:
         """Append each pair's product to survival, or one-year chances, whose last axis is the cohorts."""
-        return np.concatenate([by_cohort, by_cohort[..., self.first] * by_cohort[..., self.second]], axis=-1)
+        pairs = by_cohort.take(self.first, axis=-1) * by_cohort.take(self.second, axis=-1)
+        return np.concatenate([by_cohort, pairs], axis=-1)
 
-    @property
+    @cached_property
     def both(self) -> FloatArray:
         """The weights of the cohorts, then of the pairs."""
         return np.concatenate([self.single, self.joint], axis=-1)
@@ -42,7 +45,9 @@ class Weights:
     def yearly(self, chances: FloatArray) -> FloatArray:
         """Return each year's total, given the chances (years x cohorts) of surviving each year."""
         alive, (opening, closing) = self.with_pairs(survival(chances)), self.both
-        return np.asarray((opening * alive[:-1] + closing * alive[1:]).sum(axis=1))
+        return np.asarray(
+            np.einsum("tc,tc->t", opening, alive[:-1]) + np.einsum("tc,tc->t", closing, alive[1:])
+        )
 
     def remaining(self, chances: FloatArray, later: FloatArray) -> FloatArray:
         """Return what is left at the start of each year, if `chances` held until then and `later` after."""
@@ -84,7 +89,15 @@ def compress(schedule: Schedule, discount: Discount) -> Weights:
     joint = -(couples[:, pairs].T @ np.stack(units))
     shape = (2, schedule.years)
     first, second = np.divmod(pairs, size)
-    return Weights(single.T.reshape(*shape, size), joint.T.reshape(*shape, len(pairs)), first, second)
+    return Weights(
+        single.T.reshape(*shape, size).copy(), joint.T.reshape(*shape, len(pairs)).copy(), first, second
+    )
+
+
+@lru_cache(maxsize=4)
+def discounted(schedule: Schedule, curve: Curve) -> Weights:
+    """Return the weights of present values; capital asks for the same few many times."""
+    return compress(schedule, curve.discount)
 
 
 def central_chances(
@@ -98,7 +111,7 @@ def central_chances(
         if lives.experience is not None:
             q = np.minimum(q * lives.experience[:, None], 1.0)
         q[model.surfaces[lives.position].final_age :] = 1.0
-        ages = lives.first_age + np.arange(lives.columns.stop - lives.columns.start) + steps
+        ages = lives.ages + steps
         chances[:, lives.columns] = 1 - q[np.minimum(ages, FINAL_AGE), steps]
     chances[0] **= 1 - timeline.elapsed
     return chances

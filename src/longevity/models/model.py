@@ -108,7 +108,7 @@ class MortalityModel(Result):
 
         def cohorts(effect: CohortEffect, rows: IntArray) -> FloatArray:
             series = np.concatenate([effect.history, path[:, self.dynamics.names.index(effect.factor)]])
-            return series[len(effect.history) + np.arange(years) - rows[:, None]]
+            return np.take(series, len(effect.history) + np.arange(years) - rows[:, None])
 
         rates = np.zeros((FINAL_AGE + 1, years))
         evaluator.fill(rates, surface.first_age, top + 1, np.vstack([path.T, np.ones(years)]), cohorts)

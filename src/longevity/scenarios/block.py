@@ -14,6 +14,7 @@ from longevity.arrays import FloatArray, IntArray
 from longevity.errors import InputError
 from longevity.models.model import MortalityModel
 from longevity.models.surface import CohortEffect
+from longevity.scenarios.acceleration import compiled
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import q_from_rate, rate_from_q
@@ -57,7 +58,13 @@ class Block:
             self.memo.clear()
             factors = np.empty((years, len(dynamics.names) + 1, self.paths))
             factors[:, -1] = 1.0
-            dynamics.project(self.shocks(years), drift=self._drift(years), out=factors[:, :-1])
+            shocks, drift = self.shocks(years), self._drift(years)
+            if loops := compiled(self.paths):
+                system = np.column_stack([dynamics.shock_loading, dynamics.transition, dynamics.intercept])
+                drifts = np.empty((0, 0, 0)) if drift is None else drift
+                loops.project(np.ascontiguousarray(shocks), drifts, dynamics.state.copy(), system, factors)
+            else:
+                dynamics.project(shocks, drift, out=factors[:, :-1])
             self.memo["factors"] = factors
         return self.memo["factors"]
 

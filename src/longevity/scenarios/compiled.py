@@ -1,7 +1,8 @@
-"""The kernel's inner loops, compiled by numba, for a surface with one log-linear predictor.
+"""The inner loops of a simulation, compiled by numba; each has a NumPy equal.
 
-They do what `kernel` does with NumPy, but keep each cohort's row in the first-level cache from its rate to its
-weighted sum. exp and log are written out, because the compiler vectorises only what it can see.
+`advance` is the kernel for a surface with one log-linear predictor. It keeps each cohort's row in the first-level
+cache from its rate to its weighted sum. exp and log are written out, because the compiler vectorises only what
+it can see.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from longevity.arrays import FloatArray
+from longevity.arrays import FloatArray, IntArray
 from longevity.models.rates import LEAST_ODDS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -75,12 +76,17 @@ def _log(x: float) -> float:
     return float(k * math.log(2) + s * series)
 
 
+@_inlined
+def _fill(row: FloatArray, value: float) -> None:
+    """Set a whole row; a slice assignment would take far longer to compile."""
+    for path in range(len(row)):
+        row[path] = value
+
+
 @_compiled
 def _fitted_rate(design: FloatArray, factors: FloatArray, rate: FloatArray) -> None:
     """Write one age's mu; `design` holds its loadings, then its base."""
-    base = design[-1]
-    for path in range(len(rate)):
-        rate[path] = base
+    _fill(rate, design[-1])
     for index in range(len(design) - 1):
         loading, factor = design[index], factors[index]
         if loading != 0.0:
@@ -145,8 +151,8 @@ def advance(
         closing = min(high, top_age + 1) > closed
         fitting = range(fit_age, fit_age + line.shape[1] * closing)
         if closing:
-            level[:] = 0.0
-            slope[:] = 0.0
+            _fill(level, 0.0)
+            _fill(slope, 0.0)
         first = min(low, top_age)
         for x in range(min(first, fit_age) if closing else first, high):
             fits = fitting.start <= x < fitting.stop
@@ -170,3 +176,69 @@ def advance(
                     chance[path] = _exp(-rate[path])
             if x >= low:
                 _live(chance, multipliers[year, x], survival[x - low], weights[year, x - low], totals[year])
+
+
+@_compiled
+def fill_normals(generator: np.random.Generator, out: FloatArray) -> None:
+    """Write the very numbers that `generator.standard_normal` gives, in a third of its time."""
+    for row in out:
+        for path in range(len(row)):
+            row[path] = generator.standard_normal()
+
+
+@_compiled
+def project(
+    shocks: FloatArray, drift: FloatArray, state: FloatArray, system: FloatArray, out: FloatArray
+) -> None:
+    """Write what `Dynamics.project` gives into the first rows of `out`.
+
+    `system` is the shock loading, the transition and the intercept side by side. `drift` may have no years.
+    """
+    width, size = shocks.shape[1], len(state)
+    previous = np.empty((size, out.shape[2]))
+    for index in range(size):
+        _fill(previous[index], state[index])
+    for year in range(len(out)):
+        if year:
+            previous = out[year - 1]
+        for index in range(size):
+            row = out[year, index]
+            _fill(row, system[index, -1])
+            for column in range(width + size):
+                weight = system[index, column]
+                if weight != 0.0:
+                    source = shocks[year, column] if column < width else previous[column - width]
+                    for path in range(len(row)):
+                        row[path] += weight * source[path]
+            if len(drift):
+                for path in range(len(row)):
+                    row[path] += drift[year, index, path]
+
+
+@_compiled
+def add_pairs(
+    survival: FloatArray, starts: IntArray, second: IntArray, weights: FloatArray, total: FloatArray
+) -> None:
+    """Add the weighted joint survival of pairs; those from `starts[c]` up to `starts[c + 1]` hold cohort c first."""
+    partners = np.empty(len(total))
+    for first in range(len(starts) - 1):
+        pair, stop = starts[first], starts[first + 1]
+        while stop > pair and weights[stop - 1] == 0.0:
+            stop -= 1
+        if stop == pair:
+            continue
+        _fill(partners, 0.0)
+        while pair + 4 <= stop:
+            w, x, y, z = weights[pair], weights[pair + 1], weights[pair + 2], weights[pair + 3]
+            a, b = survival[second[pair]], survival[second[pair + 1]]
+            c, d = survival[second[pair + 2]], survival[second[pair + 3]]
+            for path in range(len(total)):
+                partners[path] += w * a[path] + x * b[path] + y * c[path] + z * d[path]
+            pair += 4
+        for last in range(pair, stop):
+            w, a = weights[last], survival[second[last]]
+            for path in range(len(total)):
+                partners[path] += w * a[path]
+        a = survival[first]
+        for path in range(len(total)):
+            total[path] += a[path] * partners[path]

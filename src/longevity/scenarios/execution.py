@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from longevity.errors import InputError
@@ -21,6 +22,8 @@ Progress = Callable[[str, int, int], None]
 """Called with a label, the pieces done and the pieces in all."""
 
 MAX_WORKERS = 1024
+_MOST_MESSAGES = 256
+_LARGEST_REUSED_BYTES = 31 * 2**20
 
 
 @cache
@@ -32,6 +35,15 @@ def one_blas_thread() -> AbstractContextManager[object]:
     """Keep BLAS to one thread: our matrices are small, and its threads would fight ours for the cores."""
     limiter: AbstractContextManager[object] = _libraries().limit(limits=1, user_api="blas")
     return limiter
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Free one large array, after which glibc reuses the memory of smaller ones instead of returning it.
+
+    Otherwise every block faults its pages in afresh, which can cost as much as its arithmetic.
+    """
+    np.empty(_LARGEST_REUSED_BYTES, dtype=np.uint8)
 
 
 def _cores() -> int:
@@ -60,18 +72,33 @@ class Runner:
     def map(self, task: Callable[[Item], Outcome], items: Sequence[Item], label: str) -> list[Outcome]:
         """Return `task(item)` for each item, in order; an executor needs a task that can be pickled."""
         workers = min(self.workers or _cores(), len(items))
-        outcomes = []
+        # A task travels with each message, so another executor gets runs of items rather than single ones.
+        size = -(-len(items) // _MOST_MESSAGES) if self.executor else 1
+        runs = [items[first : first + size] for first in range(0, len(items), max(size, 1))]
+        work, outcomes = partial(_run, task), list[Outcome]()
         with ExitStack() as stack:
             stack.enter_context(one_blas_thread())
             executor = self.executor
             if executor is None and workers > 1:
                 executor = ThreadPoolExecutor(workers)
-                stack.callback(executor.shutdown, cancel_futures=True)
-            for outcome in executor.map(task, items) if executor else map(task, items):
-                outcomes.append(outcome)
+                stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+            elif executor is not None:
+                work = partial(_run_elsewhere, task)
+            for done in executor.map(work, runs) if executor else map(work, runs):
+                outcomes += done
                 if self.progress:
                     self.progress(label, len(outcomes), len(items))
         return outcomes
+
+
+def _run(task: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    _keep_freed_memory()
+    return [task(item) for item in items]
+
+
+def _run_elsewhere(task: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    with one_blas_thread():
+        return _run(task, items)
 
 
 def _serial() -> Runner:

@@ -5,19 +5,16 @@ It holds one survival row for each cohort and one year's rates, never the age x 
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
+from scipy import sparse
 
-from longevity.arrays import FloatArray
-from longevity.errors import require_choice
+from longevity.arrays import FloatArray, IntArray
+from longevity.scenarios.acceleration import compiled
 from longevity.scenarios.block import Block
 from longevity.tables.closure import FINAL_AGE
-
-_FEWEST_COMPILED_PATHS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,50 +32,34 @@ class Cohorts:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Weights on the joint survival of two groups of cohorts: year ends x sums x first x second."""
+    """Weights (year ends x sums x pairs) on the joint survival of two cohorts, counted through all the groups.
 
-    first: int
-    second: int
+    `first` is sorted. A pair has no weight once either cohort has passed its final age.
+    """
+
+    first: IntArray
+    second: IntArray
     weights: FloatArray
-
-
-def kernel_name() -> str:
-    """Return "numba" or "numpy"; the environment variable LONGEVITY_KERNEL can ask for the second."""
-    wanted = os.environ.get("LONGEVITY_KERNEL", "numba")
-    require_choice("LONGEVITY_KERNEL", wanted, ("numba", "numpy"))
-    return "numba" if wanted == "numba" and _compiled_advance() else "numpy"
-
-
-@cache
-def _compiled_advance() -> Callable[..., None] | None:
-    try:
-        from longevity.scenarios.compiled import advance
-    except ImportError:
-        return None
-    return advance
 
 
 class _Survivors:
     """The survival, on each path, of those cohorts of a group that can still be alive."""
 
-    def __init__(self, block: Block, cohorts: Cohorts, start: int, totals: FloatArray) -> None:
+    def __init__(
+        self, block: Block, cohorts: Cohorts, start: int, survival: FloatArray, totals: FloatArray
+    ) -> None:
         self.block, self.cohorts, self.start, self.totals = block, cohorts, start, totals
         self.evaluator = block.model.evaluators[cohorts.position]
         self.final_age, years = self.evaluator.surface.final_age, start + len(totals) - 1
-        self.survival = np.ones((cohorts.weights.shape[1], block.paths))
+        self.survival, self.factors = survival, block.factors(years)
         self.multipliers = self.evaluator.surface.q_factors(block.timeline.first_year, years)
         if cohorts.experience is not None:
             adjusted = np.ones(years) if self.multipliers is None else self.multipliers
             self.multipliers = cohorts.experience[:, None] * adjusted
-        suits = self.evaluator.log_linear and block.follows_factors and block.paths >= _FEWEST_COMPILED_PATHS
-        self.compiled = _compiled_advance() if suits and kernel_name() == "numba" else None
-        if self.compiled:
-            ones = self.multipliers is None
-            self.by_year = np.ones((years, FINAL_AGE + 1)) if ones else np.transpose(self.multipliers).copy()
-
-    def alive(self, node: int) -> FloatArray:
-        """Return the rows of the cohorts that can be alive at a year end."""
-        return self.survival[: max(self.final_age + 1 - self.cohorts.first_age - node, 0)]
+        self.compiled = compiled(block.paths) if self.evaluator.log_linear and block.follows_factors else None
+        self.by_year = (
+            np.ones((years, FINAL_AGE + 1)) if self.multipliers is None else self.multipliers.T.copy()
+        )
 
     def advance(self, nodes: range, work: FloatArray) -> None:
         """Live up to each of some year ends in turn, and add the weighted survival there to the totals."""
@@ -86,9 +67,9 @@ class _Survivors:
         by_numpy = 2 if share < 1 else 1
         for node in nodes:
             if self.compiled and node >= by_numpy:
-                self._advance_compiled(self.compiled, slice(node, nodes.stop))
+                self._advance_compiled(self.compiled.advance, slice(node, nodes.stop))
                 return
-            alive = self.alive(node)
+            alive = self.survival[: max(self.final_age + 1 - self.cohorts.first_age - node, 0)]
             if node and len(alive):
                 chances = self._chances(node - 1, len(alive), work)
                 alive *= chances if node > 1 or share == 1 else chances**share
@@ -116,7 +97,7 @@ class _Survivors:
         advance(
             self.survival,
             self.cohorts.first_age + nodes.start - 1,
-            self.block.factors(years.stop)[years],
+            self.factors[years],
             self.by_year[years],
             self.cohorts.weights[nodes],
             self.totals[nodes],
@@ -127,24 +108,35 @@ class _Survivors:
 
 
 def weighted_survival(
-    block: Block, groups: Sequence[Cohorts], pairs: Sequence[Pairs] = (), start: int = 0
+    block: Block, groups: Sequence[Cohorts], pairs: Pairs | None = None, start: int = 0
 ) -> FloatArray:
     """Return the weighted sums at each year end, as year ends x sums x paths.
 
     Everyone is alive at the first of them, which lies `start` projection years ahead.
     """
     nodes, _, sums = groups[0].weights.shape
-    block.factors(start + nodes - 1)
     totals = np.zeros((nodes, sums, block.paths))
-    lives = [_Survivors(block, cohorts, start, totals) for cohorts in groups]
-    work = np.empty((FINAL_AGE + 1, block.paths))
-    stride = 1 if pairs else nodes
-    for node in range(0, nodes, stride):
+    ends = np.cumsum([cohorts.weights.shape[1] for cohorts in groups])
+    survival, work = np.ones((ends[-1], block.paths)), np.empty((FINAL_AGE + 1, block.paths))
+    lives = [
+        _Survivors(block, cohorts, start, rows, totals)
+        for cohorts, rows in zip(groups, np.split(survival, ends[:-1]), strict=True)
+    ]
+    if pairs is None:
         for group in lives:
-            group.advance(range(node, node + stride), work)
-        for pair in pairs:
-            first, second = lives[pair.first].alive(node), lives[pair.second].alive(node)
-            for total, weights in zip(totals[node], pair.weights[node], strict=True):
-                partners = np.matmul(weights[: len(first), : len(second)], second, out=work[: len(first)])
-                total += np.einsum("cp,cp->p", first, partners)
+            group.advance(range(nodes), work)
+        return totals
+    starts, loops = np.searchsorted(pairs.first, np.arange(len(survival) + 1)), compiled(block.paths)
+    joint = sparse.csr_array(
+        (pairs.weights[0, 0], pairs.second, starts), shape=(len(survival), len(survival))
+    )
+    for node in range(nodes):
+        for group in lives:
+            group.advance(range(node, node + 1), work)
+        for total, weights in zip(totals[node], pairs.weights[node], strict=True):
+            if loops:
+                loops.add_pairs(survival, starts, pairs.second, weights, total)
+            else:
+                joint.data = weights
+                total += np.einsum("cp,cp->p", survival, joint @ survival)
     return totals

@@ -10,6 +10,7 @@ from scipy.special import expit, ndtri
 
 from longevity.arrays import FloatArray, IntArray
 from longevity.models.model import MortalityModel
+from longevity.scenarios.acceleration import compiled
 from longevity.scenarios.execution import one_blas_thread
 
 SOBOL_YEARS = 40
@@ -51,7 +52,12 @@ class Sampler:
 
     def plain(self, block: int, stream: int, rows: int) -> FloatArray:
         """Return pseudo-random normals, mirrored in adjacent pairs if the paths are antithetic."""
-        return self._mirrored(self.generator(block, stream).standard_normal((rows, self._drawn)))
+        normals, generator = np.empty((rows, self._drawn)), self.generator(block, stream)
+        if loops := compiled():
+            loops.fill_normals(generator, normals)
+        else:
+            generator.standard_normal(out=normals)
+        return self._mirrored(normals)
 
     def shocks(self, block: int, rows: int) -> FloatArray:
         """Return at least `rows` rows of shocks."""
@@ -99,7 +105,7 @@ class Sampler:
 
 
 def _centres(cells: IntArray) -> FloatArray:
-    return (cells + 0.5) / 2**_SOBOL_BITS
+    return np.divide(cells + 0.5, 2**_SOBOL_BITS, dtype=np.float64)
 
 
 @lru_cache(maxsize=64)

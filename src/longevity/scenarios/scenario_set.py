@@ -68,6 +68,10 @@ class Scenarios(Result):
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"seed is {self.seed!r}. Give a whole number from 0 up.")
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Travel to a worker as a recipe, without anything that has a value for each path."""
+        return {name: value for name, value in vars(self).items() if name != "sample"}
+
     @property
     def valuation_date(self) -> date:
         """The date at which the paths start."""
@@ -115,7 +119,8 @@ class Scenarios(Result):
 
         A bootstrap sample differs from the first year on and for good, so its drift's error stands in for it.
         """
-        return replace(self, model=replace(self.model, bootstrap=()), start=start, focus_years=focus_years)
+        model = replace(self.model, bootstrap=()) if self.model.bootstrap else self.model
+        return replace(self, model=model, start=start, focus_years=focus_years)
 
     def independent(self, label: int) -> Scenarios:
         """Return the same model on other random numbers, which differ for each `label`."""

@@ -109,26 +109,6 @@ class BalanceSheet(Result):
         }
 
     @property
-    def hedge_economics(self) -> dict[str, float | None]:
-        """Three verdicts on the hedges.
-
-        "own_funds_change" is today's. "yearly_cost_of_capital_released" is the premium less the hedges'
-        value, for each unit of SCR released for a year; None if none is. "thesis_gain" is the fall in
-        SCR + risk margin + coupons, which counts capital as spent.
-        """
-        before, after, margins = self.before, self.after, self.risk_margins
-        released = margins["unhedged"].scr - margins["every_hedge"].scr
-        total = float(released @ self.curve.without_adjustment().discount(np.arange(1, len(released) + 1)))
-        relief = before.scr - after.scr + before.risk_margin.value - after.risk_margin.value
-        return {
-            "own_funds_change": after.own_funds - before.own_funds,
-            "yearly_cost_of_capital_released": (after.hedge_premium - after.hedge_value) / total
-            if total > 0
-            else None,
-            "thesis_gain": relief - after.hedge_premium,
-        }
-
-    @property
     def assumptions(self) -> dict[str, Any]:
         """The settings behind the figures, as plain JSON values."""
         valuer = self.charges.valuer
@@ -207,7 +187,6 @@ class BalanceSheet(Result):
             "after": self.after.to_dict(),
             "bridge": self.bridge.to_dict(),
             "risk_margin_by_relief": {name: margin.value for name, margin in self.risk_margins.items()},
-            "hedge_economics": self.hedge_economics,
             "assumptions": self.assumptions,
         }
 

@@ -30,6 +30,7 @@ SCR_METHODS = ("standard-formula", "one-year", "run-off")
 ScrMethod = Literal["standard-formula", "one-year", "run-off"]
 
 _NEGLIGIBLE_SHARE = 1e-7
+_MEAN_PATHS_RATIO = 4
 _WIDEST_INTERVAL = 0.05
 _FEWEST_TAIL_PATHS = 20
 _STRESS_OVER_VAR_RELIEF = 2.0
@@ -44,6 +45,7 @@ class CapitalSettings:
     again after a year: nothing but the "state", the "drift" too, or all by a "refit" on `refit_paths` paths.
     Later SCRs are simulated on `projection_paths` paths at about `projection_dates` year ends and around each
     hedge's maturity, and interpolated between. `tail_sampling` puts half of the paths near the quantile.
+    A hedge's gain under a stress is a mean: it takes up to 4 times `projection_paths` today, and a quarter later.
     """
 
     scr_method: ScrMethod = "standard-formula"
@@ -109,6 +111,13 @@ class LongevityCapital(Result):
         """Return the paths for a measure that starts afresh after `year` year ends."""
         return later_paths(self.scenarios, year, self.settings.projection_paths) if year else self.scenarios
 
+    def stress_paths(self, year: int) -> Scenarios:
+        """Return the paths for a hedge's mean gain under a stress, which needs fewer than a quantile does."""
+        paths = self.settings.projection_paths
+        return self.scenarios_at(year).limited(
+            max(paths // _MEAN_PATHS_RATIO, MIN_PATHS) if year else paths * _MEAN_PATHS_RATIO
+        )
+
     def position(self, method: str, year: int = 0, one_year: str | None = None) -> Position:
         """Return the simulated losses and gains behind the "one-year" or the "run-off" SCR."""
         view = (one_year or self.settings.one_year) if method == "one-year" else None
@@ -138,7 +147,7 @@ class LongevityCapital(Result):
             if method != "standard-formula":
                 net = self.position(method, year, one_year).value_at_risk(self.regime.confidence, holdings)
             elif holdings.any():
-                net = self.stress.net_loss(self.stress_gains(year), holdings, self.scenarios_at(year))
+                net = self.stress.net_loss(self.stress_gains(year), holdings, self.stress_paths(year))
             else:
                 net = Estimate.exact(self.stress.losses[year])
             self._memo[key] = net
@@ -148,7 +157,7 @@ class LongevityCapital(Result):
     def stress_gains(self, year: int = 0) -> FloatArray:
         """Return each hedge's gain under the standard formula's stress, as hedges x paths."""
         if ("gains", year) not in self._memo:
-            self._memo["gains", year] = self.stress.gains(self.hedges, self.scenarios_at(year))
+            self._memo["gains", year] = self.stress.gains(self.hedges, self.stress_paths(year))
         return np.asarray(self._memo["gains", year])
 
     def scr(self, method: str | None = None, hedges: Collection[str] = ()) -> Estimate:

@@ -14,7 +14,7 @@ from longevity.instruments.indemnity import IndemnitySwap
 from longevity.instruments.instrument import Basis, present_values
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
-from longevity.liabilities.weights import compress, laid_out, member_values
+from longevity.liabilities.weights import discounted, laid_out, member_values
 from longevity.models.variants import scaled
 from longevity.scenarios.estimates import Estimate
 from longevity.scenarios.scenario_set import Scenarios
@@ -52,7 +52,7 @@ class LifeStress:
         if self.losers:
             schedule, chances = laid_out(self.losers, self.scenarios)
             _, shocked = laid_out(self.losers, self._shocked(self.scenarios))
-            weights = compress(schedule, self.curve.discount)
+            weights = discounted(schedule, self.curve)
             losses[: schedule.years] = weights.remaining(chances, shocked) - weights.remaining(
                 chances, chances
             )
@@ -64,7 +64,7 @@ class LifeStress:
             return 0.0
         schedule, chances = laid_out(self.losers, self.scenarios)
         _, shocked = laid_out(self.losers, replace(self, factor=factor)._shocked(self.scenarios))
-        weights = compress(schedule, self.curve.discount)
+        weights = discounted(schedule, self.curve)
         return float(weights.yearly(shocked).sum() - weights.yearly(chances).sum())
 
     def gains(self, hedges: Sequence[Hedge], scenarios: Scenarios) -> FloatArray:

@@ -77,5 +77,5 @@ class MortalityRisk:
         return self._memo[stress, hedge, later]
 
     def _gain(self, stress: LifeStress, hedge: Hedge, year: int) -> float:
-        scenarios = self.capital.scenarios_at(year).limited(self.paths)
+        scenarios = self.capital.stress_paths(year).limited(self.paths)
         return scenarios.sample.average(stress.gains([hedge], scenarios)[0])

@@ -43,6 +43,8 @@ class FileSection(Section):
     """`day-first` or `month-first`."""
     encoding: str | None = None
     """Of a text file, such as `cp1250`."""
+    select_age: int | None = None
+    """The age at selection, in a select-and-ultimate table."""
 
     @property
     def reading(self) -> dict[str, Any]:

@@ -1,0 +1,131 @@
+"""The valuation kernel: against np.exp and the plain cube, on two cores, and as paths and members grow."""
+
+import os
+import sys
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import longevity as lg
+from benchmarks.reading import synthetic_members
+from benchmarks.timing import PEAK_MEMORY, Row, least, output_of
+from longevity.liabilities import Portfolio
+from longevity.liabilities.book import Book
+from longevity.tables.closure import kannisto_weights
+
+AGES = np.arange(25, 101)
+CELLS = int((121 - AGES).sum())
+"""Cohort-years up to age 120. The kernel goes on to 130, which is not counted."""
+PATHS = 102_400
+RATE = 0.02
+
+MILLION_PATHS = """
+import datetime, time, warnings, longevity as lg
+warnings.simplefilter("ignore")
+book = lg.read_portfolio("scenarios/synthetic-fund.csv", frequency=12, timing="advance")
+seconds = []
+for paths in (10_000, 10_000, 100_000, 1_000_000):
+    scenarios = lg.ag2014().simulate(paths, valuation_date=datetime.date(2025, 12, 31), sobol=True)
+    start = time.perf_counter()
+    lg.value(book, scenarios, 0.02)
+    seconds.append((time.perf_counter() - start) / paths)
+print(*seconds[1:], peak_bytes())
+"""
+
+
+def plain_cube(paths: int) -> np.ndarray:
+    """Value the same annuities as a script would: every rate first, then each cohort's diagonal."""
+    model, years = lg.ag2014(), 121 - AGES[0]
+    predictor, dynamics = model.surfaces[0].predictors[0], model.dynamics
+    factors = dynamics.project(np.random.default_rng(1).standard_normal((years, dynamics.shocks, paths)))
+    trend, deviation = (loading[:, None, None] for loading in predictor.loadings.values())
+    rates = np.exp(predictor.base[:, None, None] + trend * factors[:, 0] + deviation * factors[:, 1])
+    logits = np.tensordot(
+        kannisto_weights(range(80, 91), range(91, 121)), np.log(rates[80:] / (1 - rates[80:])), 1
+    )
+    chances = np.exp(-np.concatenate([rates, 1 / (1 + np.exp(-logits))]))
+    values = np.zeros(paths)
+    for age in AGES:
+        steps = np.arange(121 - age)
+        values += (1 + RATE) ** -(steps + 1.0) @ np.cumprod(chances[age + steps, steps], axis=0)
+    return values
+
+
+def _single_lives() -> list[Row]:
+    book = Portfolio(pd.DataFrame({"sex": "male", "age": AGES, "annual_amount": 1.0}))
+
+    def nanoseconds(workers: int, paths: int = PATHS) -> float:
+        scenarios = lg.ag2014().simulate(paths, sobol=True, runner=lg.Runner(workers=workers))
+        return least(lambda: lg.value(book, scenarios, RATE), 5) / paths / CELLS * 1e9
+
+    values, out = np.linspace(-9, 0, 10_000), np.empty(10_000)
+    exp = least(lambda: [np.exp(values, out=out) for _ in range(100)], 50) * 1e3
+    one, two = nanoseconds(1), nanoseconds(2)
+    with mock.patch.dict(os.environ, LONGEVITY_KERNEL="numpy"):
+        numpy = nanoseconds(1, PATHS // 4)
+    cube = least(lambda: plain_cube(5_000), 3) / 5_000 / CELLS * 1e9
+    agree = plain_cube(5_000).mean() / lg.value(book, lg.ag2014().simulate(5_000), RATE).mean.value
+    if abs(agree - 1) > 2e-3:
+        raise RuntimeError(f"The plain cube values other annuities: the ratio of the means is {agree}.")
+    work = "Value single lives aged 25-100"
+    return [
+        (
+            f"{work}, one core",
+            f"{one:.2f} ns a cell, {one / exp:.1f} times `np.exp`",
+            "3 times",
+            one <= 3 * exp,
+        ),
+        (
+            "The same, against the plain cube",
+            f"{cube:.1f} ns: {cube / one:.1f} times",
+            "15 times",
+            cube >= 15 * one,
+        ),
+        ("The same on two cores", f"{one / two:.2f} times one core", "1.7 times", one >= 1.7 * two),
+        (
+            "The same by the NumPy kernel, one core",
+            f"{numpy / exp:.1f} times `np.exp`",
+            "5 times",
+            numpy <= 5 * exp,
+        ),
+    ]
+
+
+def _many_paths() -> list[Row]:
+    *seconds, peak = output_of([sys.executable, "-c", PEAK_MEMORY + MILLION_PATHS])
+    each = ", ".join(f"{1e6 * time:.0f}" for time in seconds)
+    work = "1,000,000 paths, the example fund with partners"
+    return [
+        (work, f"{1e6 * seconds[-1]:.0f} s, {peak / 1e9:.2f} GB", "under 1 GB", peak < 1e9),
+        (
+            "The same at 10,000, 100,000 and 1,000,000 paths",
+            f"{each} µs a path",
+            "linear",
+            seconds[-1] < 1.1 * min(seconds),
+        ),
+    ]
+
+
+def _many_members() -> list[Row]:
+    members = synthetic_members(1_000_000)
+    scenarios = lg.ag2014().simulate(20_480)
+
+    def seconds(count: int) -> float:
+        book = Book(Portfolio(members.head(count), frequency=12), scenarios, lg.flat_curve(RATE))
+        return least(lambda: scenarios.collect(book.present_value, ""), 5)
+
+    ratio = seconds(1_000_000) / seconds(10_000)
+    return [
+        (
+            "1,000,000 members against 10,000, in the kernel",
+            f"{ratio:.2f} times",
+            "within 30%",
+            abs(ratio - 1) <= 0.3,
+        )
+    ]
+
+
+def measure() -> list[Row]:
+    """Return the rows of this benchmark."""
+    return [*_single_lives(), *_many_paths(), *_many_members()]

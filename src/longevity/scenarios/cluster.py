@@ -1,0 +1,58 @@
+"""Work on a Dask cluster; this needs the `dask` extra."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Executor
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Any
+
+from longevity.errors import InputError
+
+TIMEOUT_SECONDS = 5.0
+
+
+@contextmanager
+def dask_executor(address: str, timeout: float = TIMEOUT_SECONDS) -> Iterator[Executor]:
+    """Connect to a Dask scheduler, and yield an executor for a `Runner`.
+
+    The cluster runs our code and sees the model and the book's weights, so use only one that you trust. The
+    scheduler repeats the work of a worker that dies.
+    """
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. Install the project with its extra: pip install ".[dask]".'
+        ) from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=timeout, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address, as in tcp://HOST:8786, "
+            "and that `dask scheduler` is running."
+        ) from None
+    with client:
+        _check_workers(client, address, timeout)
+        try:
+            yield client.get_executor(pure=False)
+        except (dask.KilledWorker, CancelledError, dask.comm.CommClosedError) as error:
+            raise InputError(
+                f"The cluster at {address} gave up on the work ({error}). Check its logs and its workers' memory."
+            ) from None
+
+
+def _check_workers(client: Any, address: str, timeout: float) -> None:
+    try:
+        client.wait_for_workers(1, timeout=timeout)
+    except TimeoutError:
+        raise InputError(
+            f"The scheduler at {address} has no workers. Start one with `dask worker`."
+        ) from None
+    ours = version("longevity")
+    for worker, theirs in client.run(version, "longevity", on_error="return").items():
+        if theirs != ours:
+            held = f"version {theirs}" if isinstance(theirs, str) else "none"
+            raise InputError(f"Worker {worker} needs longevity {ours}, but has {held}. Install it there.")

@@ -1,0 +1,56 @@
+"""Every example in the README and the manual runs, and every link leads somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from docs.make_reference import PAGES as GENERATED
+from docs.make_reference import filled
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch, cli):
+    for name in ("scenarios", "curves"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        assert language in ("python", "sh", "toml", "text", "json"), code
+        if language == "python":
+            exec(compile(code, str(page), "exec"), namespace)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                if line.startswith("longevity "):
+                    outcome = cli(*shlex.split(line, comments=True)[1:])
+                    assert outcome.code == 0, f"{line}\n{outcome.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)]+)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], (
+                target
+            )
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize("page", ["study-file.md", "api.md"])
+def test_the_generated_pages_are_current(page):
+    assert filled(page, GENERATED[page]()) == (ROOT / "docs" / page).read_text(encoding="utf-8"), (
+        "Run make reference."
+    )
