@@ -10,7 +10,7 @@ import pytest
 
 from tests.conftest import ROOT
 
-COMMAND = "import sys, longevity; from longevity.cli.app import main; print(longevity.__file__, file=sys.stderr); main()"
+COMMAND = "import sys, longevity.cli.app as app; print(app.__file__, file=sys.stderr); app.main()"
 
 
 def run(*command, **options):

@@ -26,7 +26,13 @@ pytestmark = pytest.mark.xdist_group("cluster")
 PARTNERS = {"partner_amount": 0.7, "partner_sex": ["female", "male"], "partner_age": [62.5, 74]}
 BOOK = Portfolio(pd.DataFrame({"sex": ["male", "female"], "age": [65, 71.3], "annual_amount": 1, **PARTNERS}))
 SWAP = lg.CorridorSwap(sex="male", age=65, term=10, attachment=0.02, exhaustion=0.1, settlement=True)
-LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "silence_logs": 50}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "scheduler_port": 0,
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+    "silence_logs": 50,
+}
 
 
 @pytest.fixture(scope="module")

@@ -105,7 +105,7 @@ class Sampler:
 
 
 def _centres(cells: IntArray) -> FloatArray:
-    return np.divide(cells + 0.5, 2**_SOBOL_BITS, dtype=np.float64)
+    return np.asarray((cells + 0.5) / 2**_SOBOL_BITS)
 
 
 @lru_cache(maxsize=64)
