@@ -48,6 +48,13 @@ def test_a_hedge_struck_at_break_even_costs_the_regimes_rate(form):
     assert found.thesis_gain == pytest.approx(before - after - struck.coupon * np.sum(discount(10)))
 
 
+def test_an_indemnity_swap_struck_for_nothing_frees_the_whole_risk_margin():
+    swap = lg.IndemnitySwap(coupon=0.0)
+    capital = lg.longevity_capital(book(), SCENARIOS, RATE, [swap], settings=SETTINGS)
+    found = economics(capital, {"IndemnitySwap": lg.price(swap, SCENARIOS, RATE, book=book())})
+    assert found.own_funds_change == pytest.approx(capital.risk_margin().value)
+
+
 def test_a_sweep_needs_strikes_and_a_price():
     with pytest.raises(lg.InputError, match="has no strikes"):
         sweep(lg.IndemnitySwap())

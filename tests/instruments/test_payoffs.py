@@ -207,6 +207,10 @@ def test_a_users_own_payoff_is_priced_and_counts_as_a_hedge():
         (lambda: lg.CorridorSwap(**TERMS, attachment=10, exhaustion=20), "0.10 for a fall of 10%"),
         (lambda: lg.CorridorSwap(**TERMS | {"term": 40}, **LAYER), "needs a rate at age 100"),
         (lambda: lg.LiabilityIndexSpread(**TERMS, **LAYER), 'strikes="relative"'),
+        (
+            lambda: lg.LiabilityIndexSpread(**TERMS, attachment=2, exhaustion=5, strikes="relative"),
+            "0.02 for 2%",
+        ),
         (lambda: lg.SurvivorSwap(**TERMS, notional=-1), "notional is -1"),
         (lambda: lg.SurvivorSwap(**TERMS, notional=1e300), "notional is 1e"),
         (lambda: lg.SurvivorSwap(**TERMS | {"term": 0}), "term is 0"),

@@ -192,6 +192,20 @@ def test_one_years_sampling_risk_is_a_binomial_on_the_reserve():
     assert close_to(capital(portfolio=book(member(count=1000)), scenarios=scenarios).scr("one-year"), wanted)
 
 
+def test_a_valuation_within_the_year_still_sees_a_whole_year_of_deaths():
+    model, many = (
+        from_tables({"male": LEE_CARTER.table().period(2011)}, 2011),
+        book(member(count=1000), frequency=12),
+    )
+    january, december = (
+        capital(portfolio=many, scenarios=model.simulate(20_000, sampling_risk=True, valuation_date=today))
+        for today in (date(2011, 1, 1), date(2011, 12, 1))
+    )
+    assert december.position("one-year").loss.std() == pytest.approx(
+        january.position("one-year").loss.std(), rel=0.03
+    )
+
+
 def test_an_equivalent_shock_costs_as_much_as_its_var():
     found = capital()
     shocks, q = equivalent_shocks(found, ages=[65, 85]), central_q()

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from longevity.instruments.instrument import present_values
 from longevity.pricing.pricer import Price
 from longevity.results import Result
 from longevity.solvency.longevity import LongevityCapital
@@ -18,10 +19,11 @@ class Economics(Result):
     """Longevity risk alone, by `scr_method`, as amounts today.
 
     `premium` is the present value of the coupons, and `cost` the part of it above the expected payments.
-    `own_funds_change` is the risk margin released, by legal form, less that cost. `thesis_gain` is Van
-    Rooijen's test, the fall in SCR + risk margin + coupons; it counts capital as spent and every hedge as
-    relief. `break_even_cost` is the regime's cost of holding the released capital, and `yearly_cost_of_capital`
-    is what the hedge costs for each unit released, each year; it is None if nothing is released.
+    `own_funds_change` is the risk margin released, by legal form, plus the hedges' value as it is booked
+    (see `Hedge.valuation`), less the premium. `thesis_gain` is Van Rooijen's test, the fall in SCR + risk
+    margin + coupons; it counts capital as spent and every hedge as relief. `break_even_cost` is the regime's
+    cost of holding the released capital, and `yearly_cost_of_capital` is what the hedge costs for each unit
+    released, each year; it is None if nothing is released.
     """
 
     scr_method: str
@@ -48,6 +50,13 @@ def economics(capital: LongevityCapital, prices: Mapping[str, Price], method: st
         for name, price in prices.items()
     )
     cost = premium - sum(price.expected_value.value for price in prices.values())
+    booked = sum(
+        prices[hedge.name].expected_value.value
+        if hedge.valuation == "simulated"
+        else present_values([hedge.instrument], capital.basis, capital.scenarios.central()).item()
+        for hedge in capital.hedges
+        if hedge.name in prices
+    )
     margin = capital.risk_margin(method).value
     by_form = margin - capital.risk_margin(method, names).value
     by_all = margin - capital.risk_margin(method, names, every_hedge=True).value
@@ -61,7 +70,7 @@ def economics(capital: LongevityCapital, prices: Mapping[str, Price], method: st
         cost=cost,
         scr_released=float(released[0]),
         risk_margin_released=by_form,
-        own_funds_change=by_form - cost,
+        own_funds_change=by_form + booked - premium,
         thesis_gain=float(released[0]) + by_all - premium,
         break_even_cost=by_all,
         yearly_cost_of_capital=cost / capital_years if capital_years > 1e-6 * capital.remaining[0] else None,

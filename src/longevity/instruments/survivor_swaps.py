@@ -11,6 +11,7 @@ from longevity.arrays import FloatArray
 from longevity.errors import require_choice
 from longevity.instruments.index import IndexInstrument, at_maturity
 from longevity.instruments.instrument import Basis
+from longevity.liabilities.portfolio import MAX_AMOUNT
 from longevity.scenarios.block import Block
 from longevity.tables.closure import FINAL_AGE
 
@@ -74,7 +75,11 @@ class LiabilityIndexSpread(IndexInstrument):
         super().__post_init__()
         require_choice("strikes", self.strikes, ("absolute", "relative"))
         self.require_years("start_age", 0)
-        self.require(bool(np.isfinite(self.attachment)), "attachment", "a finite number")
+        if self.strikes == "relative":
+            self.require(
+                abs(self.attachment) <= 1, "attachment", "a decimal: 0.02 for 2% above the fixed leg"
+            )
+        self.require(abs(self.attachment) <= MAX_AMOUNT, "attachment", "a value of L")
         above = self.exhaustion is None or self.exhaustion > self.attachment
         self.require(above, "exhaustion", f"above the attachment, {self.attachment}")
         self.require(

@@ -23,12 +23,17 @@ def sampling_covariance(
     """
     alive = survival(chances)
     nodes = len(alive)
-    seen = np.clip(np.arange(nodes), start, stop)
+    seen, further = (np.clip(np.arange(nodes), start, last) for last in (stop, stop + 1))
+    # A first year that is only a part is made up from the year after `stop`, so a horizon holds whole years.
+    missing = 0.0 if start else schedule.timeline.elapsed
     upper = np.zeros((nodes, nodes))
 
     def spread(share: FloatArray) -> FloatArray:
         inverse = 1 / np.maximum(share, _LEAST_SURVIVAL)
-        return np.asarray(inverse[:, seen] - inverse[:, start, None])
+        reached = (
+            (1 - missing) * inverse[:, seen] + missing * inverse[:, further] if missing else inverse[:, seen]
+        )
+        return np.asarray(reached - inverse[:, start, None])
 
     for (table, unit), (_, group) in zip(schedule.annuities(discount), schedule.indexations, strict=True):
         at_nodes = on_year_ends(np.moveaxis(table, 0, -1)).T

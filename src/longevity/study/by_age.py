@@ -9,6 +9,7 @@ import pandas as pd
 from longevity.errors import InputError
 from longevity.hedging.worth import economics
 from longevity.instruments.index import IndexInstrument
+from longevity.instruments.rate_swaps import QForward
 from longevity.pricing.pricer import price_deal
 from longevity.pricing.principle import Deal
 from longevity.solvency.hedge import Hedge
@@ -43,6 +44,7 @@ def _one_age(study: Study, section: ByAgeSection, age: int) -> Document:
             {
                 "name": hedge.name,
                 "term": len(deal.discount),
+                "notional": hedge.instrument.notional,
                 "pricing": hedge.pricing.name,
                 **figures.estimates(coupons | {hedge.pricing.name: price.coupon}, "coupons"),
                 "longevity": figures.longevity(capital, [hedge.name], every_method=True),
@@ -65,4 +67,10 @@ def _on_cohort(study: Study, hedge: Hedge, sex: str, age: int) -> Hedge:
             f"Hedge {hedge.name!r} is a basket or has been struck. Use a new contract on one cohort."
         )
     term = min(instrument.term, model.surfaces[model.locate(sex, instrument.population)].final_age - age)
-    return replace(hedge, instrument=replace(instrument, sex=sex, age=age, term=term))
+    if term < 1:
+        raise InputError(f"ages has {age}, which nobody in the model survives. Leave it out.")
+    if isinstance(instrument, QForward):
+        # Its ages are those reached in its last year.
+        instrument, age = replace(instrument, last_age=None), age + term - 1
+    notional = instrument.notional / (study.portfolio.annual_amount or 1.0)
+    return replace(hedge, instrument=replace(instrument, sex=sex, age=age, term=term, notional=notional))

@@ -6,7 +6,7 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
-from longevity.errors import InputError
+from longevity.errors import InputError, warn
 from longevity.io.fit_data import read_for_fitting
 from longevity.io.sources import load_model
 from longevity.models.fitting.catalogue import ALIASES, MODELS, fit_model
@@ -27,10 +27,11 @@ def build_model(
     sources: Sources,
     valuation_date: dt.date | None,
     sexes: Sequence[str],
+    population: str | None,
     seed: int,
     runner: Runner,
 ) -> MortalityModel:
-    """Return the model, with any table as its best estimate for `sexes`, and any further populations."""
+    """Return the model, with any table as the best estimate of the book's `population`, and further ones."""
     name = section.model.lower()
     first_year = Timeline(valuation_date).first_year if valuation_date else None
     if section.sex_correlation is not None and name != "ag2014":
@@ -39,25 +40,30 @@ def build_model(
         raise InputError(f"{unused[0]} is a setting of a fit. Give data and a model to fit, or leave it out.")
     if section.table is None and section.table_base_year is not None:
         raise InputError("table_base_year needs a table. Give one, or leave it out.")
-    tables = sources.tables(section.table, sexes, section.reading) if section.table else {}
+    tables = {} if section.table is None else sources.tables(section.table, sexes, section.reading)
     if name == "none":
-        if not tables or first_year is None or section.table_base_year or section.data:
+        if not tables or first_year is None or section.pick("table_base_year", "data", "bootstrap"):
             raise InputError(
-                'model = "none" needs a table and a valuation_date, and takes no data or base year.'
+                'model = "none" needs a table and a valuation_date, and takes no data, bootstrap or base year.'
             )
         model = from_tables(tables, first_year)
     else:
         model = _engine(section, sources)
-        if section.bootstrap:
+        if section.bootstrap is not None:
             model = bootstrap(
                 model, section.bootstrap, method=section.bootstrap_method, seed=seed, runner=runner
             )
         if tables:
+            for further, deviation in reversed(section.populations.items()):
+                population = deviation.parent if population == further else population
+            first_year = first_year or model.last_year + 1
             model = with_tables(
-                model, tables, section.table_base_year, first_year=first_year or model.last_year + 1
+                model, tables, section.table_base_year, population=population, first_year=first_year
             )
-    for population, deviation in section.populations.items():
-        model = with_deviation(model, population, **deviation.pick("volatility", "persistence", "parent"))
+            for sex in (sex for sex in sexes if not {sex, "total"} & set(tables)):
+                warn(f"table has none for {sex} lives, so they keep the rates of model {model.name!r}.")
+    for further, deviation in section.populations.items():
+        model = with_deviation(model, further, **deviation.pick("volatility", "persistence", "parent"))
     return model
 
 

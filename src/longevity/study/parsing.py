@@ -39,7 +39,7 @@ def parse_study(path: Path) -> StudyFile:
         for fault in error.errors():
             place, section = _locate(fault["loc"], document)
             causes.setdefault(place, []).append(_cause(fault, place, section))
-    problems, lines = Problems(str(path)), _lines(read_text(path))
+    problems, lines = Problems(str(path)), lines_of(read_text(path))
     for place, found in causes.items():
         line = next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), None)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
@@ -118,7 +118,7 @@ def _joined(causes: list[str]) -> str:
     return " or ".join([causes[0].rstrip("."), *filter(None, others)]) + "." * (not causes[0].endswith("?"))
 
 
-def _lines(text: str) -> dict[Place, int]:
+def lines_of(text: str) -> dict[Place, int]:
     """Return the line of each table and of each key that starts a line."""
     lines: dict[Place, int] = {}
     table: Place = ()

@@ -63,7 +63,7 @@ class MortalitySection(FileSection):
     bootstrap_method: Literal["semiparametric", "residual"] = "semiparametric"
     """How those samples are drawn."""
     table: BySex | None = None
-    """A table's name or file, or one for each sex, as the best estimate. The model then supplies the risk."""
+    """A table's name or file, or one for each sex, as the book's best estimate. The model then supplies the risk."""
     table_base_year: int | None = None
     """The year in which that table holds; it takes the model's improvements from then on."""
     populations: dict[str, DeviationSection] = Field(default_factory=dict)
@@ -219,7 +219,10 @@ class HedgingSection(Section):
 
 
 class ByAgeSection(Section):
-    """Repeats the study for one life of each age, with a pension of 1 and each hedge on that life's cohort."""
+    """Repeats the study for one life of each age, with a pension of 1 and each hedge on that life's cohort.
+
+    An index hedge keeps its notional for each unit of the portfolio's yearly pensions.
+    """
 
     ages: list[int] = Field(min_length=1, max_length=100)
     """The ages. A hedge's term is cut where the model's ages end."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,13 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from longevity.errors import InputError, require_choice
-from longevity.io.files import file_hash
+from longevity.io.files import file_hash, read_text
 from longevity.io.sources import load_table
 from longevity.models.published import PUBLISHED_MODELS
+from longevity.study.parsing import Place, lines_of
 from longevity.study.section import BySex
 from longevity.tables.experience import SEXES
 from longevity.tables.life_table import LifeTable
 from longevity.tables.published import PUBLISHED_TABLES
+
+_FILE_NAME = re.compile(r"""["']([^"']+\.[A-Za-z]\w*)["']""")
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,27 @@ class Sources:
         return {sex: load_table(self.named(name), sex, **reading) for sex, name in names.items()}
 
     @contextmanager
-    def reading(self, table: str) -> Iterator[None]:
-        """Name the study and one of its tables in any `InputError` raised inside."""
+    def reading(self, table: str, place: Place | None = None) -> Iterator[None]:
+        """Name the study, a line and a table in any `InputError` raised inside; `place` locates a hedge."""
         try:
             yield
         except InputError as error:
             if str(error).startswith(str(self.study)):
                 raise
-            raise InputError(f"{self.study}, {table}: {error}") from error
+            line = self._line(place or tuple(table.strip("[]").split(".")), str(error))
+            raise InputError(f"{self.study}, {f'line {line}, ' if line else ''}{table}: {error}") from error
+
+    def _line(self, table: Place, cause: str) -> int | None:
+        """Return the line of a table's key whose file or name the cause speaks of, or else the table's own."""
+        text = read_text(self.study)
+        lines, written = lines_of(text), text.split("\n")
+        keys = {str(place[-1]): line for place, line in lines.items() if place[:-1] == table}
+        for line in keys.values():
+            if any(
+                Path(name).name in cause for name in _FILE_NAME.findall(written[line - 1].partition("#")[0])
+            ):
+                return line
+        named = (
+            line for key, line in keys.items() if re.search(rf"(^|: |Unknown ){re.escape(key)}\b", cause)
+        )
+        return next(named, lines.get(table))

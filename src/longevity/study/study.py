@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from longevity.curves import Curve, flat_curve
-from longevity.errors import InputError, collect_warnings, warn
+from longevity.errors import InputError, collect_warnings, require_choice, warn
 from longevity.hedging.sizing import Sizing, size_hedges
 from longevity.instruments.indemnity import IndemnitySwap
 from longevity.io.cash_flows import read_cash_flows
@@ -89,8 +89,9 @@ class Study:
 
     @cached_property
     def sexes(self) -> list[str]:
-        """The sexes of the members, their partners and the hedges' cohorts."""
+        """The sexes of the members, their partners, the hedges' cohorts and the lives by age."""
         found = set(self.portfolio.sexes) if self.settings.portfolio else set()
+        found |= {self.settings.by_age.sex} if self.settings.by_age else set()
         for hedge in self.settings.hedges:
             if isinstance(hedge, IndexSection):
                 found |= {hedge.sex or "", *(part.sex for part in hedge.basket or ())}
@@ -102,9 +103,15 @@ class Study:
 
     def build_model(self, section: MortalitySection, table: str) -> MortalityModel:
         """Return the model of `[mortality]`, or of another table with its keys."""
-        date, sexes = self._stated_date, self.sexes
+        date, sexes, simulation = self._stated_date, self.sexes, self.settings.simulation
+        population = self.portfolio.population if self.settings.portfolio else None
+        if section.bootstrap and not simulation.parameter_risk:
+            warn(f"{table} has a bootstrap, which counts only with parameter_risk = true under [simulation].")
         with self.sources.reading(table):
-            return build_model(section, self.sources, date, sexes, self.settings.simulation.seed, self.runner)
+            model = build_model(section, self.sources, date, sexes, population, simulation.seed, self.runner)
+        with self.sources.reading("[portfolio]"):
+            require_choice(f"population of {table}:", population or model.populations[0], model.populations)
+        return model
 
     def simulate(self, model: MortalityModel, date: dt.date | None) -> Scenarios:
         """Return a model's scenarios with the study's settings."""
@@ -149,7 +156,7 @@ class Study:
         hedges, scenarios = [], self.scenarios
         for number, section in enumerate(self.settings.hedges, 1):
             name = section.name or f"{section.type} {number}"
-            with self.sources.reading(f"hedge {name!r}"):
+            with self.sources.reading(f"hedge {name!r}", ("hedges", number - 1)):
                 hedges.append(build_hedge(section, name, self.sources, self.sexes))
                 deal = self.deal(hedges[-1], scenarios)
                 deal.instrument.payments(scenarios.central(), deal.basis)
@@ -169,6 +176,8 @@ class Study:
         sections, hedging = self.hedge_sections, self.settings.hedging
         candidates = [hedge for hedge in self._stated_hedges if sections[hedge.name].notional == "optimal"]
         if not candidates:
+            if hedging.budget is not None:
+                warn('[hedging] has a budget, but it limits nothing, since no notional is "optimal".')
             return None
         with self.sources.reading("[hedging]"):
             return size_hedges(
@@ -189,9 +198,9 @@ class Study:
     def _priced(self) -> list[tuple[Hedge, Price]]:
         sized = {hedge.name: hedge for hedge in self.sizing.hedges} if self.sizing else {}
         priced = []
-        for stated in self._stated_hedges:
+        for index, stated in enumerate(self._stated_hedges):
             hedge, quote = sized.get(stated.name, stated), self.hedge_sections[stated.name].quote
-            with self.sources.reading(f"hedge {hedge.name!r}"):
+            with self.sources.reading(f"hedge {hedge.name!r}", ("hedges", index)):
                 deal = self.deal(hedge, self.scenarios)
                 if quote is not None:
                     hedge = replace(hedge, pricing=calibrate_deal(deal, hedge.pricing, quote))
