@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from longevity.report.numbers import Number, Written
@@ -61,6 +62,11 @@ class Sheet:
             self.cells.write_formula(self.row, column, formula, style, value)
         else:
             self.cells.write_number(self.row, column, value, style)
+
+    def fit(self, texts: Mapping[int, str]) -> None:
+        """Make the present row high enough for its texts, by column, to wrap."""
+        lines = max((1 + len(text) // self._widths[column] for column, text in texts.items()), default=1)
+        self.cells.set_row(self.row, _LINE_HEIGHT * lines)
 
     def line(self, text: str, look: str = "body") -> None:
         """Write a title, or a paragraph that wraps over the sheet's width, and move on."""

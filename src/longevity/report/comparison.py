@@ -10,20 +10,16 @@ from longevity.errors import InputError
 from longevity.io.results import REMEDY, check_results
 from longevity.report.blocks import Cell, Table, Values
 from longevity.report.exhibits import balance, hedging, prices
-from longevity.report.exhibits.words import METHODS, figure, method, quoted, setting
+from longevity.report.exhibits.words import METHODS, figure, label, method, quoted, setting
 from longevity.report.numbers import Number, plain
 
 _SAME = 1e-12
 _NOISE = 2.0
-_LINES = {
-    "best_estimate": "best estimate",
-    "hedge_cost": "cost of the hedges",
-    "risk_margin": "risk margin",
-    "own_funds": "own funds",
-    "scr": "SCR",
-    "solvency_ratio": "solvency ratio",
-}
+_LINES = ("risk_margin", "own_funds", "scr", "solvency_ratio")
 _HASH_DIGITS = 12
+
+Key = tuple[str, str]
+"""A figure's group and its name."""
 
 
 def compare_results(
@@ -51,7 +47,7 @@ def compare_results(
     }
 
 
-def _read(document: Values, source: str) -> tuple[dict[str, object], dict[str, Number]]:
+def _read(document: Values, source: str) -> tuple[dict[str, object], dict[Key, Number]]:
     check_results(document, source)
     try:
         manifest, stated = document["manifest"], dict(document["manifest"]["settings"])
@@ -82,35 +78,30 @@ def _flat(values: Values, prefix: str = "") -> Iterator[tuple[str, object]]:
             yield f"{prefix}{name}", value
 
 
-def _figures(document: Values) -> Iterator[tuple[str, Number]]:
+def _figures(document: Values) -> Iterator[tuple[Key, Number]]:
     sheet, book, hedged = document["balance_sheet"], document["portfolio"], bool(document["hedges"])
-    yield "Members", plain(book["members"])
-    yield "Pensions a year", Number(book["annual_amount"])
-    yield "Partners' pensions a year", Number(book["partner_amount"])
-    yield "Best estimate of the pensions", Number(document["best_estimate"])
-    for name, words in _LINES.items():
-        if name != "hedge_cost":
-            yield f"Balance sheet: {words}", balance.line(sheet, name, "before")
-        if hedged and name != "best_estimate":
-            yield f"Balance sheet, hedged: {words}", balance.line(sheet, name, "after")
-    books = {"Longevity alone": document} | (
-        {"Longevity alone, hedged": document["hedged"]} if hedged else {}
-    )
-    for words, held in books.items():
+    yield ("The book", "Members"), plain(book["members"])
+    yield ("The book", "Pensions a year"), Number(book["annual_amount"])
+    yield ("The book", "Partners' pensions a year"), Number(book["partner_amount"])
+    yield ("The book", "Best estimate"), Number(document["best_estimate"])
+    stages = {"before": document} | ({"after": document["hedged"]} if hedged else {})
+    for stage, held in stages.items():
+        for name in ("hedge_cost" if stage == "after" else "best_estimate", *_LINES):
+            yield (f"The whole balance sheet, {stage} hedging", label(name)), balance.line(sheet, name, stage)
+        group = f"Longevity risk alone, {stage} hedging"
         for key in METHODS:
-            yield f"{words}: SCR, {method(key)}", figure(held["longevity"], "scr", key)
-        yield f"{words}: risk margin", figure(held["longevity"], "risk_margin")
+            yield (group, f"SCR, {method(key)}"), figure(held["longevity"], "scr", key)
+        yield (group, "Risk margin"), figure(held["longevity"], "risk_margin")
     for hedge in document["hedges"]:
-        yield f"Hedge {quoted(hedge)}: notional", prices.notional(hedge["notional"])
-        yield f"Hedge {quoted(hedge)}: coupon", prices.part(hedge, "coupon")
-        yield f"Hedge {quoted(hedge)}: risk loading", prices.part(hedge, "risk_loading")
+        yield (f"Hedge {quoted(hedge)}", "Notional"), prices.notional(hedge["notional"])
+        for name in ("coupon", "risk_loading"):
+            yield (f"Hedge {quoted(hedge)}", label(name)), prices.part(hedge, name)
     if judged := document.get("effectiveness"):
-        for each in judged["reductions"]:
-            if each["measure"] == "variance":
-                yield (
-                    f"Fall in: {hedging.measure_label(judged, each).lower()}",
-                    hedging.portion(each["share"]),
-                )
+        for each in (each for each in judged["reductions"] if each["view"] != "SCR"):
+            yield (
+                ("Longevity risk removed", hedging.measure_label(judged, each)),
+                hedging.portion(each["share"]),
+            )
 
 
 def _same(a: Number | None, b: Number | None) -> bool:
@@ -119,7 +110,7 @@ def _same(a: Number | None, b: Number | None) -> bool:
     return math.isclose(a.value, b.value, rel_tol=_SAME)
 
 
-def _change(name: str, a: Number | None, b: Number | None) -> dict[str, Any]:
+def _change(key: Key, a: Number | None, b: Number | None) -> dict[str, Any]:
     known = a or b
     assert known
     (old, old_error), (new, new_error) = (
@@ -127,7 +118,8 @@ def _change(name: str, a: Number | None, b: Number | None) -> dict[str, Any]:
     )
     change, error = None if old is None or new is None else new - old, math.hypot(old_error, new_error)
     return {
-        "name": name,
+        "group": key[0],
+        "name": key[1],
         "kind": known.kind,
         "a": old,
         "b": new,
@@ -153,14 +145,16 @@ def comparison_page(found: Values) -> list[str | Table]:
             )
         ]
     if found["results"]:
-        note = f"{found['unchanged']} other main figures are the same. Each run's balance sheet follows its own regime and scr_method."
+        for group in dict.fromkeys(each["group"] for each in found["results"]):
+            changed = [_result_row(each) for each in found["results"] if each["group"] == group]
+            page.append(Table(group, ["", "A", "B", "Change"], changed))
+        note = f"Main figures that are the same: {found['unchanged']}. "
+        note += "A balance sheet and a risk margin follow their own run's regime and scr_method."
         if any(each["within_noise"] for each in found["results"]):
-            note += " * Below twice its standard error, so it may be only the noise of the simulation."
-        page.append(
-            Table(
-                "Results that changed", ["", "A", "B", "Change"], [*map(_result_row, found["results"])], note
+            note += (
+                " A change with a * is below twice its standard error, so it may be only simulation noise."
             )
-        )
+        page.append(note)
     elif others := [part for part in found["parts"] if part not in ("manifest", "warnings", "name")]:
         page.append(f"The main figures are the same. These parts of the results differ: {', '.join(others)}.")
     else:

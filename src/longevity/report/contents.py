@@ -35,7 +35,7 @@ def sections(document: Values) -> list[Section]:
 
 def _balance_sheet(document: Values) -> list[Block]:
     sheet = document["balance_sheet"]
-    bridge = (
+    bridge: list[Block] = (
         [pictures.bridge(balance.bridge_steps(sheet)), balance.bridge(sheet)] if document["hedges"] else []
     )
     return [balance.balance_sheet(sheet), *bridge, balance.regimes(document)]
@@ -56,11 +56,12 @@ def _capital(document: Values) -> list[Block]:
 
 
 def _risk_margin(document: Values) -> list[Block]:
+    booked = balance.line(document["balance_sheet"], "risk_margin", "after").value
     return [
         "The risk margin is the cost of holding capital until the last pension is paid. By default, reinsurance "
         "lowers it and a derivative does not.",
         balance.risk_margins(document),
-        pictures.run_off(document),
+        pictures.run_off(document) if booked else "No risk margin is booked, so there is none to run off.",
         capital.margins(document),
     ]
 
@@ -89,12 +90,13 @@ def _prices(document: Values) -> list[Block]:
 
 def _risk_left(document: Values) -> list[Block]:
     judged, swept = document["effectiveness"], document.get("frontier")
+    layers: list[Block] = [pictures.frontier(swept), hedging.frontier(swept)] if swept else []
     return [
         hedging.effectiveness(judged),
         hedging.causes(judged),
         pictures.causes(judged),
         *hedging.further(document),
-        *([pictures.frontier(swept), hedging.frontier(swept)] if swept else []),
+        *layers,
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 from numpy.typing import ArrayLike
 
@@ -114,9 +115,13 @@ def _finish_bars(axes: Axes, labels: Iterable[str]) -> None:
     axes.grid(visible=False, axis="y")
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
-    low, high = min(axes.dataLim.x0, 0.0), max(axes.dataLim.x1, 0.0)
-    room = 0.25 * (high - low) or 1.0
-    axes.set_xlim(low - room * (low < 0), high + room)
+    # A figure stands after its bar, so to the left of a negative one.
+    ends = [
+        (bar.get_x() + bar.get_width(), bar.get_width()) for bar in axes.patches if isinstance(bar, Rectangle)
+    ]
+    low, high = min(0.0, *(end for end, _ in ends)), max(0.0, *(end for end, _ in ends))
+    room = 0.28 * (high - low) or 1.0
+    axes.set_xlim(min([low, *(end - room for end, width in ends if width < 0)]), high + room)
     axes.margins(y=0.02)
 
 

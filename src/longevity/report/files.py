@@ -40,7 +40,7 @@ def write_hedge_files(document: Values, folder: FilePath) -> list[Path]:
     from longevity.report import pictures
     from longevity.report.images import png
 
-    contents = [json_text(document), png(pictures.reductions(document["effectiveness"]))]
+    contents: list[str | bytes] = [json_text(document), png(pictures.reductions(document["effectiveness"]))]
     if swept := document.get("frontier"):
         layers = pd.DataFrame([{"hedge": swept["hedge"], **layer} for layer in swept["layers"]])
         contents += [png(pictures.frontier(swept)), csv_text(layers)]

@@ -12,7 +12,8 @@ MILLIONS_FROM = 1e7
 _MILLION = 1e6
 _MOST_DECIMALS = 8
 _OWN_DIGITS = 3
-_ROUNDING_NOISE = 1e-9
+_LARGE_ERROR = 0.1
+_ROUNDING_NOISE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,15 @@ class Number:
 
     @property
     def about(self) -> str:
-        """The figure for a sentence: without its error, and for money with at most three digits."""
+        """The figure for a sentence: money has at most three digits, and its error only if that is large."""
         if self.kind != "money":
             return Scale.of([self]).write(self).value
         scale = Scale.of([self], _MILLION)
-        return scale.write(replace(self, digits=_OWN_DIGITS)).value + " million" * (scale.unit > 1)
+        written, vague = (
+            scale.write(replace(self, digits=_OWN_DIGITS)),
+            self.error > _LARGE_ERROR * abs(self.value or 0),
+        )
+        return (written.text if vague else written.value) + " million" * (scale.unit > 1)
 
 
 def share(value: float | None, error: float = 0.0, decimals: int = 1, digits: int | None = None) -> Number:
@@ -123,10 +128,13 @@ class Scale:
         value, decimals = factor * number.value, self.decimals if money else number.decimals
         noise = self.noise if money else _ROUNDING_NOISE
         error = factor * number.error if number.error > noise else 0.0
-        if money and (error or number.digits) and abs(number.value) > noise:
-            decimals = max(decimals, min(_places(value, _OWN_DIGITS), decimals + 3, _MOST_DECIMALS))
+        if money and error and self.decimals and abs(number.value) > noise:
+            # A small price among large amounts keeps a few digits of its own.
+            own = _places(value, _OWN_DIGITS - (self.unit > 1))
+            decimals = max(decimals, min(own, decimals + 3, _MOST_DECIMALS))
         if error:
-            decimals = min(decimals, _places(error, 2 if f"{error:.1e}".startswith("1") else 1))
+            leading = f"{error:.1e}"
+            decimals = min(decimals, _places(float(leading), 2 if leading.startswith("1") else 1))
         if number.digits and abs(number.value) > noise:
             decimals = min(decimals, _places(value, number.digits))
         grouping, sign = "" if number.kind == "year" else ",", "%" * (number.kind == "share")

@@ -86,7 +86,7 @@ def cash_flows(columns: Values) -> Chart:
 def distribution(document: Values) -> Chart:
     """Return the distribution of the present value without and with the hedges."""
     found = document["distribution"]
-    shares = dict(zip(capital.books(document), (found["unhedged"], found["hedged"]), strict=False))
+    shares = {words: found[key] for key, words in capital.book_labels(document).items()}
     panel = partial(
         drawing.histograms, edges=found["edges"], shares=shares, best_estimate=document["best_estimate"]
     )
@@ -96,11 +96,7 @@ def distribution(document: Values) -> Chart:
 def payments(price: Values) -> Chart:
     """Return a hedge's expected payments against its coupon."""
     title = f"Expected payments of {quoted(price)}" if "name" in price else "Expected payments"
-    return Chart(
-        f"{title} against its {price['pricing']} coupon" if price.get("agreed_coupon") is None else title,
-        [partial(drawing.payments, price=price)],
-        height=2.3,
-    )
+    return Chart(f"{title}, against the coupon", [partial(drawing.payments, price=price)], height=2.3)
 
 
 def reductions(judged: Values) -> Chart:

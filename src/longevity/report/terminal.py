@@ -13,7 +13,12 @@ _BASIS = ("mortality", "curve", "portfolio", "simulation")
 
 def run_page(document: Values) -> Page:
     """Return the answer, the regimes side by side, longevity risk alone, the hedges and any ages."""
-    page: Page = [" ".join(answer.sentences(document)), answer.table(document), balance.regimes(document)]
+    heed = ["Read the warnings at the end."] if document["warnings"] else []
+    page: Page = [
+        " ".join(answer.sentences(document) + heed),
+        answer.table(document),
+        balance.regimes(document),
+    ]
     page += [capital.liabilities(document), capital.by_method(document)]
     if document["hedges"]:
         page.append(prices.terms(document))

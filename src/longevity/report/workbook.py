@@ -47,8 +47,8 @@ def _section(book: object, section: Section) -> None:
         return
     tables = [replace(block, millions_from=float("inf")) for block in blocks if isinstance(block, Table)]
     columns = max((len(table.header) + sum(table.simulated) for table in tables), default=1)
-    widths = [17.0] * max(columns - 1, 4) if any(any(table.numeric) for table in tables) else [68.0, 40.0]
-    sheet, remaining = Sheet(book, section.name, [52.0, *widths]), iter(tables)
+    widths = [17.0] * max(columns - 1, 4) if any(any(table.numeric) for table in tables) else [76.0, 52.0]
+    sheet, remaining = Sheet(book, section.name, [58.0, *widths]), iter(tables)
     sheet.line(section.title, "title")
     for block in blocks:
         if isinstance(block, str):
@@ -72,10 +72,11 @@ def _table(sheet: Sheet, table: Table) -> None:
                 indent=int(at > 0 and not table.numeric[at]),
             )
             if table.simulated[at]:
-                sheet.text(places[at] + 1, "Standard error", "header", bold=False)
+                sheet.text(places[at] + 1, "Standard error", "header", bold=False, indent=1)
         sheet.row += 1
     for row, shown in zip(table.rows, table.written, strict=True):
         look = "strong" if row[0] in table.strong else "body"
+        sheet.fit({place: cell for place, cell in zip(places, row, strict=True) if isinstance(cell, str)})
         for at, (cell, written) in enumerate(zip(row, shown, strict=True)):
             if not isinstance(cell, Number):
                 sheet.text(places[at], cell, look, text_wrap=True, indent=int(at > 0))
@@ -90,14 +91,15 @@ def _table(sheet: Sheet, table: Table) -> None:
                     align="right" if at else "left",
                 )
             if isinstance(cell, Number) and written.error:
-                # Two more decimals show an error that is below the figure's last digit.
-                finer = replace(written, decimals=written.decimals + 2 * (cell.kind != "money"))
+                # More decimals show an error that is below the figure's last digit.
+                small = cell.error * (1 if cell.kind == "money" else 100) < 10.0**-written.decimals
+                finer = replace(written, decimals=written.decimals + 2 * small)
                 sheet.number(
                     places[at] + 1,
                     cell.error,
                     f'"± "{number_format(cell, finer)}',
                     look,
-                    align="left",
+                    indent=1,
                     bold=False,
                 )
             elif table.simulated[at]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from longevity.report.blocks import Table, Values
-from longevity.report.exhibits.balance import is_hedged, line, lines
+from longevity.report.exhibits.balance import cleaned, is_hedged, line, lines
 from longevity.report.exhibits.words import method, the_hedges
-from longevity.report.numbers import Number, Scale
+from longevity.report.numbers import Number
 
 
 def sentences(document: Values) -> list[str]:
@@ -35,7 +35,8 @@ def sentences(document: Values) -> list[str]:
     elif before.about == after.about:
         ratio = f"The solvency ratio {basis} stays at {after.about}."
     else:
-        ratio = f"The solvency ratio {basis} {'rises' if after.value > before.value else 'falls'} from {before.about} to {after.about}."
+        way = "rises" if after.value > before.value else "falls"
+        ratio = f"The solvency ratio {basis} {way} from {before.about} to {after.about}."
     return [_cost(document), _release(document), ratio]
 
 
@@ -44,7 +45,7 @@ def _cost(document: Values) -> str:
     cost, premium, value = (line(sheet, f"hedge_{name}", "after") for name in ("cost", "premium", "value"))
     s, their = "s" * one, "its" if one else "their"
     verdict = f"add{s} {_size(cost).about} of value" if (cost.value or 0) < 0 else f"cost{s} {cost.about}"
-    if _negligible(sheet, cost):
+    if not cost.value:
         verdict = f"cost{s} nothing beyond {their} expected payments"
     return (
         f"{the_hedges(document).capitalize()} {verdict}: {their} coupons are worth {premium.about} today, "
@@ -58,7 +59,7 @@ def _release(document: Values) -> str:
 
     def moves(name: str, what: str) -> str:
         change = line(sheet, name, "change")
-        if _negligible(sheet, change):
+        if not change.value:
             return f"release{s} no {what}"
         return f"{'release' if (change.value or 0) < 0 else 'add'}{s} {_size(change).about} of {what}"
 
@@ -69,7 +70,7 @@ def _release(document: Values) -> str:
     )
     margins, errors = sheet["risk_margin_by_relief"], sheet["standard_errors"]["risk_margin_by_relief"]
     more = Number(margins["booked"] - margins["every_hedge"], errors["booked"] + errors["every_hedge"])
-    if (more.value or 0) <= 0 or _negligible(sheet, more):
+    if (cleaned(sheet, more).value or 0) <= 0:
         return f"{text}."
     if one:
         form = document["hedges"][0]["legal_form"]
@@ -84,10 +85,6 @@ def _release(document: Values) -> str:
 
 def _size(amount: Number) -> Number:
     return replace(amount, value=abs(amount.value or 0.0))
-
-
-def _negligible(sheet: Values, amount: Number) -> bool:
-    return abs(amount.value or 0.0) <= Scale.of([Number(sheet["before"]["best_estimate"])]).noise
 
 
 def table(document: Values) -> Table:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from longevity.report.blocks import Cell, Table, Values
 from longevity.report.exhibits.words import label, method
-from longevity.report.numbers import Number, rough, share
+from longevity.report.numbers import Number, Scale, rough, share
 
 _LINES = {
     "assets": "Investments",
@@ -14,7 +15,7 @@ _LINES = {
     "hedge_premium": "Less: their coupons",
     "best_estimate": "Best estimate, with expenses",
     "risk_margin": "Risk margin",
-    "technical_provisions": "Less: technical provisions",
+    "technical_provisions": "Less: technical provisions, the two above",
     "own_funds": "Own funds",
     "scr": "SCR",
     "surplus": "Own funds less SCR",
@@ -38,12 +39,21 @@ _STEP_LINES = {
     "longevity_scr_released": "longevity",
     "other_modules_and_diversification": "diversification",
 }
+_WITHOUT_ERROR = ("mortality", "interest", "counterparty")
+"""Modules that rest on the hedges' simulated values, but have no estimate of their error."""
 _STAGES = {"before": "Before hedging", "after": "After hedging", "change": "Change"}
 
 
 def is_hedged(sheet: Values) -> bool:
     """Return whether a balance sheet holds any hedge."""
     return bool(sheet["assumptions"]["hedges"])
+
+
+def cleaned(sheet: Values, amount: Number) -> Number:
+    """Return an amount without a value or an error that is only the rounding of this book's arithmetic."""
+    noise = Scale.of([Number(sheet["before"]["best_estimate"])]).noise
+    value, error = (each if abs(each) > noise else 0.0 for each in (amount.value or 0.0, amount.error))
+    return replace(amount, value=value, error=error)
 
 
 def line(sheet: Values, name: str, stage: str) -> Number:
@@ -59,11 +69,13 @@ def line(sheet: Values, name: str, stage: str) -> Number:
         return found
 
     error = sheet["standard_errors"][stage].get(name, 0.0)
-    if stage != "change":
-        return share(amount(stage), error) if name == "solvency_ratio" else Number(amount(stage), error)
     before, after = amount("before"), amount("after")
     change = None if before is None or after is None else after - before
-    return Number(change, error, "points", 1) if name == "solvency_ratio" else Number(change, error)
+    value = {"before": before, "after": after, "change": change}[stage]
+    if name == "solvency_ratio":
+        return Number(value, error, "points" if stage == "change" else "share", 1)
+    unsure = name in _WITHOUT_ERROR and stage != "before" and change
+    return cleaned(sheet, rough(value) if unsure else Number(value, error))
 
 
 def lines(sheet: Values, title: str, labels: Mapping[str, str], note: str, *strong: str) -> Table:
@@ -93,8 +105,10 @@ def bridge_steps(sheet: Values) -> dict[str, Number]:
     known = sheet["standard_errors"]
     errors = {step: known["change"][name] for step, name in _STEP_LINES.items()}
     errors |= {stage: known[stage]["surplus"] for stage in ("before", "after")}
+    amounts = sheet["bridge"]
     return {
-        words: Number(sheet["bridge"][step], errors.get(step, 0.0)) for step, words in BRIDGE_LABELS.items()
+        words: Number(amounts[step], errors[step]) if step in errors else rough(amounts[step])
+        for step, words in BRIDGE_LABELS.items()
     }
 
 
@@ -122,6 +136,8 @@ def modules(sheet: Values) -> Table:
     note = f"Given as inputs, not computed: {inputs}." if inputs else "No other module was given as an input."
     if sheet["before"]["expenses"]:
         note += " The longevity module includes the expenses of longer lives, so it exceeds the longevity SCR alone."
+    if is_hedged(sheet):
+        note += " The hedges' simulation error in the other modules is not estimated."
     return lines(sheet, "The SCR of the whole balance sheet, by module", module_labels(sheet), note, "scr")
 
 
@@ -165,9 +181,14 @@ def risk_margins(document: Values) -> Table:
             )
             for sheet in sheets
         )
-        rows.append([words, *found])
+        rows.append([words, *map(cleaned, sheets, found)])
     for name in ("proportional", "duration"):
-        errors = (sheet["after"]["risk_margin_detail"]["simplifications"][name]["error"] for sheet in sheets)
+        errors = (
+            sheet["after"]["risk_margin_detail"]["simplifications"][name]["error"]
+            if line(sheet, "risk_margin", "after").value
+            else None
+            for sheet in sheets
+        )
         rows.append([f"Error of the {name} simplification", *map(share, errors)])
     note = (
         f"It rests on life risk (longevity by the {method(document['balance_sheet']['scr_method'])}), default on "
@@ -186,7 +207,10 @@ def sensitivities(document: Values, *, interest: bool) -> Table:
     columns |= {"risk_margin": "Risk margin", "own_funds": "Own funds"}
     columns |= {"own_funds_unhedged": "Own funds without hedges"} if hedged else {}
     rows: list[list[Cell]] = [
-        [f"{label(risk)} {move}", *(rough(changes[name]) for name in columns)]
+        [
+            f"{label(risk)} {move}",
+            *(Number(changes[name], digits=2 if name == "hedges" else 3) for name in columns),
+        ]
         for risk, moves in document["sensitivities"].items()
         if (risk == "interest") == interest
         for move, changes in moves.items()
@@ -199,5 +223,5 @@ def sensitivities(document: Values, *, interest: bool) -> Table:
         f"Changes in value when {title} move",
         ["", *columns.values()],
         rows,
-        f"{note} Three digits are shown.",
+        note + " The hedges' part is simulated, and its error is not estimated." * hedged,
     )

@@ -13,10 +13,15 @@ _ONE_YEAR = {
 }
 
 
+def book_labels(document: Values) -> dict[str, str]:
+    """Return the words for the "unhedged" book and, if there are hedges, for the "hedged" one."""
+    return {"unhedged": "Without hedges"} | ({"hedged": "With hedges"} if document["hedges"] else {})
+
+
 def books(document: Values) -> dict[str, Values]:
     """Return longevity risk without the hedges and, if there are any, with them all."""
-    hedged = {"With hedges": document["hedged"]["longevity"]} if document["hedges"] else {}
-    return {"Without hedges": document["longevity"]} | hedged
+    held = {"unhedged": document, "hedged": document["hedged"]}
+    return {words: held[key]["longevity"] for key, words in book_labels(document).items()}
 
 
 def liabilities(document: Values) -> Table:
@@ -38,7 +43,7 @@ def liabilities(document: Values) -> Table:
 def distribution(document: Values) -> Table:
     """Return the mean, the spread and the quantiles of the present value, without and with the hedges."""
     found = document["distribution"]["statistics"]
-    columns = dict(zip(books(document), (found["unhedged"], found["hedged"]), strict=False))
+    columns = {words: found[key] for key, words in book_labels(document).items()}
     rows: list[list[Cell]] = [["Best estimate", *(Number(document["best_estimate"]) for _ in columns)]]
     rows += [
         [_statistic(name), *(Number.of(each[name]) for each in columns.values())]
@@ -130,6 +135,16 @@ def equivalent_shocks(document: Values) -> Table:
     )
 
 
+def _thesis_gain(unhedged: Values, hedge: Values, key: str) -> Number:
+    """Return the fall in SCR + risk margin + coupons, with the errors of the SCRs and the risk margins added."""
+    parts = (
+        figure(book, name, key)
+        for book in (unhedged, hedge["longevity"])
+        for name in ("scr", "risk_margin_by_method")
+    )
+    return Number(hedge["economics"][key]["thesis_gain"], sum(part.error for part in parts), digits=3)
+
+
 def by_age(document: Values) -> list[Table]:
     """Return the study for one life of each age: without hedges, and each hedge's price and effect."""
     ages, life = document["by_age"], document["manifest"]["settings"]["by_age"]
@@ -143,24 +158,21 @@ def by_age(document: Values) -> list[Table]:
         Table("By age: longevity risk alone, without hedges", ["Age", "Best estimate", *_RISKS], rows, note)
     ]
     for index, hedge in enumerate(document["hedges"]):
-        held = {plain(row["age"]): row["hedges"][index] for row in ages}
-        names = list(ages[0]["hedges"][index]["coupons"])
+        held = [(plain(row["age"]), row["hedges"][index]) for row in ages]
+        names = list(held[0][1]["coupons"])
         tables += [
             Table(
                 f"By age: longevity risk alone, with {quoted(hedge)}",
                 ["Age", *_RISKS, "The same if it counted"],
                 [
                     [age, *_risks(row["longevity"]), figure(row["longevity"], "risk_margin_with_every_hedge")]
-                    for age, row in held.items()
+                    for age, row in held
                 ],
             ),
             Table(
                 f"By age: the yearly coupon of {quoted(hedge)}",
                 ["Age", "Term in years", *(PRINCIPLES[name] for name in names)],
-                [
-                    [age, plain(row["term"]), *(figure(row, "coupons", n) for n in names)]
-                    for age, row in held.items()
-                ],
+                [[age, plain(row["term"]), *(figure(row, "coupons", n) for n in names)] for age, row in held],
             ),
             Table(
                 f"By age: whether {quoted(hedge)} pays",
@@ -169,12 +181,12 @@ def by_age(document: Values) -> list[Table]:
                     [
                         age,
                         rough(row["economics"][chosen.replace("-", "_")]["own_funds_change"]),
-                        *(rough(row["economics"][key]["thesis_gain"]) for key in METHODS),
+                        *(_thesis_gain(unhedged["longevity"], row, key) for key in METHODS),
                     ]
-                    for age, row in held.items()
+                    for unhedged, (age, row) in zip(ages, held, strict=True)
                 ],
                 f"At its {hedge['pricing']} price. The total is SCR + risk margin + coupons, Van Rooijen's test, "
-                "which counts capital as spent and every hedge as relief. Three digits are shown.",
+                "which counts capital as spent and every hedge as relief.",
             ),
         ]
     return tables

@@ -9,6 +9,7 @@ from longevity.report.exhibits.prices import PRICES_IN_MILLIONS, notional
 from longevity.report.exhibits.words import label, method, quoted, setting
 from longevity.report.numbers import Number, rough, share
 
+_SHARE_DECIMALS = 12
 _MEASURES = {"value at risk": "VaR", "expected shortfall": "shortfall"}
 _CAUSES = {
     "structure": "Structure: ages, term and cap",
@@ -19,8 +20,8 @@ _CAUSES = {
 
 
 def portion(estimate: Values) -> Number:
-    """Return an estimate that is a share."""
-    return share(estimate["value"], estimate["standard_error"])
+    """Return an estimate that is a share, without the rounding of the arithmetic."""
+    return share(*(round(estimate[key], _SHARE_DECIMALS) for key in ("value", "standard_error")))
 
 
 def measure_label(judged: Values, reduction: Values) -> str:

@@ -48,6 +48,7 @@ def assumptions(document: Values, tables: Collection[str] | None = None) -> dict
         groups["mortality"].pop("bootstrap_method", None)
     if "balance_sheet" in document:
         groups["assets"] |= document["balance_sheet"]["assumptions"]["assets"]
+        groups["assets"]["assumed by default"] = groups["assets"].pop("defaults")
         groups["assets"]["value"] = round(groups["assets"]["value"], 2)
     if not stated["hedges"]:
         del groups["hedging"]

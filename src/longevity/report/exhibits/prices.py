@@ -74,7 +74,7 @@ def terms(document: Values) -> Table:
 def principle_label(hedge: Values, price: Values) -> str:
     """Return a principle's name, marked if the study uses it or if its settings are only illustrative."""
     used, illustrative = price["pricing"] == hedge["pricing"], price["settings_from"] == "illustrative"
-    return PRINCIPLES[price["pricing"]] + " (used)" * used + " (illustrative)" * illustrative
+    return PRINCIPLES[price["pricing"]] + (" (used)" if used else " (illustrative)" if illustrative else "")
 
 
 def principles(hedge: Values) -> Table:
@@ -84,7 +84,8 @@ def principles(hedge: Values) -> Table:
         [principle_label(hedge, each), *(part(each, c) for c in columns)] for each in prices
     ]
     notes = [
-        f"The premium is the expected payments, worth {part(hedge, 'expected_value')} today, plus the loading."
+        f"The premium is the expected payments, worth {part(hedge, 'expected_value')} today, plus the loading.",
+        "The principles that are not used rest on at most analysis_paths paths.",
     ]
     if any(each["settings_from"] == "quote" for each in prices):
         notes.append("Each principle is calibrated to the quote.")

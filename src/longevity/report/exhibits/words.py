@@ -47,7 +47,7 @@ def setting(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e9 else f"{value:,.10g}"
+        return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.10g}"
     if isinstance(value, int):
         return f"{value:,}" if abs(value) >= 10_000 else str(value)
     if isinstance(value, dict):
