@@ -10,9 +10,10 @@ import pytest
 import longevity as lg
 from longevity.instruments import Basis, IndexInstrument
 from longevity.liabilities.book import Book
+from longevity.scenarios.bootstrap import bootstrap
 from longevity.tables.published import published_table
 from tests import plain
-from tests.books import AG2014, LEE_CARTER, RATE, book, discount, member, paid, partner
+from tests.books import AG2014, LEE_CARTER, RATE, book, discount, fitted, member, paid, partner
 
 SCENARIOS = AG2014.simulate(32, parameter_risk=True)
 FACTORS = SCENARIOS.factors(70)
@@ -230,3 +231,12 @@ def test_a_users_own_payoff_is_priced_and_counts_as_a_hedge():
 def test_impossible_terms_are_refused(make, message):
     with pytest.raises(lg.InputError, match=message):
         lg.price(make(), LEE_CARTER.simulate(4), RATE)
+
+
+def test_a_settlement_does_not_know_a_bootstrap_samples_drift():
+    model = fitted("lc", "male")
+    index = lg.LiabilityIndexSpread(**TERMS | {"term": 1}, attachment=0, exhaustion=None)
+    wanted, found = (
+        paid(index, each.simulate(2048, parameter_risk=True)).std() for each in (model, bootstrap(model, 32))
+    )
+    assert found == pytest.approx(wanted, rel=0.08)

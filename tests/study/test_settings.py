@@ -282,3 +282,40 @@ def test_by_age_puts_each_hedge_on_the_lifes_cohort_in_proportion_to_its_pension
 )
 def test_a_setting_that_does_less_than_it_seems_to_warns(write, tables, message):
     assert message in " ".join(lg.run_study(lg.read_study(write(top=LATER, **tables)))["warnings"])
+
+
+def test_one_sex_from_separate_files_and_a_file_for_each_cause(write, tmp_path):
+    data = pd.read_csv(EXPERIENCE).query("sex == 'male' and 60 <= age <= 95 and year >= 2000")
+    (tmp_path / "members.csv").write_text("sex,age,annual_amount\nmale,65,1\n")
+    share = (data["year"] - 1960) / 100
+    files = {"heart": data["deaths"] * share, "other": data["deaths"] * (1 - share), "all": data["deaths"]}
+    for name, deaths in files.items():
+        data.assign(deaths=deaths).drop(columns="exposure").to_csv(tmp_path / f"{name}.csv", index=False)
+    data.drop(columns="deaths").to_csv(tmp_path / "exposures.csv", index=False)
+    (whole,) = read_for_fitting(EXPERIENCE, None, "male", ages=(60, 95), years=(2000, 2025))
+    part = (whole.years - 1960) / 100
+    causes = {"heart": replace(whole, deaths=whole.deaths * part)}
+    causes["other"] = replace(whole, deaths=whole.deaths * (1 - part))
+    for name, given, wanted in (
+        ("lc", '"all.csv"', whole),
+        ("lc-by-cause", '{ heart = "heart.csv", other = "other.csv" }', causes),
+    ):
+        keys = f'model = "{name}"\nsex = "male"\nexposures = "exposures.csv"\ndata = {given}'
+        assert_values(write(top=LATER, mortality=keys), lg.fit_model(name, wanted).model, book())
+
+
+def test_a_buyers_aversion_a_hedges_booking_and_the_analysis_paths(write):
+    keys = 'pricing = "equivalent-utility"\nrisk_aversion = 1\nbuyer_risk_aversion = 1e-3\n'
+    path = write(
+        f'{SURVIVOR}{keys}valuation = "best-estimate"\nrisk_margin_relief = true\nnotional = "optimal"',
+        simulation="paths = 256\nanalysis_paths = 100",
+    )
+    study = lg.read_study(path)
+    hedge = lg.Hedge(SWAP, name="it", valuation="best-estimate", risk_margin_relief=True)
+    sized = lg.size_hedges(BOOK, [hedge], SCENARIOS.limited(100), RATE).hedges
+    principle = lg.EquivalentUtility(1.0, buyer_risk_aversion=1e-3)
+    wanted = lg.price(sized[0].instrument, SCENARIOS, RATE, principle, book=BOOK).details["hedger_loading"]
+    assert study.prices["it"].details["hedger_loading"].value == pytest.approx(wanted.value)
+    margin = lg.longevity_capital(BOOK, SCENARIOS, RATE, sized, settings=QUICK).risk_margin(None, ["it"])
+    assert study.capital.risk_margin(None, ["it"]).value == pytest.approx(margin.value)
+    assert margin.value < study.capital.risk_margin().value

@@ -47,6 +47,8 @@ class Block:
     noise: Callable[[int], FloatArray]
     start: int = 0
     drifts: tuple[Drift, ...] = ()
+    hidden_drift: FloatArray | None = None
+    """The part of a bootstrap sample's intercept (factors x 1) that nobody on its paths can know."""
     memo: dict[object, FloatArray] = field(default_factory=dict, init=False)
     """Arrays that several readers of this block would otherwise each compute."""
     _outlooks: dict[object, Block] = field(default_factory=dict, init=False)
@@ -87,6 +89,8 @@ class Block:
         drifts = tuple(
             Drift(slice(d.years.start, min(year, d.years.stop or year)), d.amount) for d in self.drifts
         )
+        if self.hidden_drift is not None:
+            drifts += (Drift(slice(year, None), -self.hidden_drift),)
         if learn:
             dynamics = self.model.dynamics
             seen = dynamics.drift_loading @ self.shocks(year).sum(axis=0)

@@ -179,6 +179,7 @@ class Scenarios(Result):
         if self.parameter_risk and not self.bootstrapped:
             error = dynamics.drift_loading @ draw(width)[:width] / np.sqrt(dynamics.observations)
             drifts = (Drift(slice(self.start, None), error),)
+        hidden = (dynamics.intercept - self.model.dynamics.intercept) * dynamics.drift_loading.any(axis=1)
         return Block(
             model=model,
             timeline=self.timeline,
@@ -187,6 +188,7 @@ class Scenarios(Result):
             noise=noise,
             start=self.start,
             drifts=drifts,
+            hidden_drift=hidden[:, None] if hidden.any() else None,
         )
 
     def collect(self, reader: Reader, label: str) -> FloatArray:
