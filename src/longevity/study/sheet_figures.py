@@ -46,15 +46,12 @@ def sheet_figures(sheet: BalanceSheet) -> Document:
     }
 
 
-def _hedge_errors(sheet: BalanceSheet) -> tuple[float, float, float]:
+def _hedge_errors(sheet: BalanceSheet) -> tuple[float, ...]:
     """Return the errors of the hedges' value, of their coupons, and of the difference."""
-    value = premium = cost = 0.0
-    for hedge in sheet.hedges:
-        errors = price_errors(hedge, sheet.charges.valuer.prices[hedge.name])
-        value += errors["expected_value"] if hedge.valuation == "simulated" else 0.0
-        cost += errors["cost" if hedge.valuation == "simulated" else "premium"]
-        premium += errors["premium"]
-    return value, premium, cost
+    errors = [price_errors(hedge, sheet.charges.valuer.prices[hedge.name]) for hedge in sheet.hedges]
+    return tuple(
+        sum((each[part] for each in errors), 0.0) for part in ("booked_value", "premium", "booked_cost")
+    )
 
 
 def _state_errors(state: SolvencyState, margin: float, hedges: tuple[float, ...]) -> Mapping[str, float]:

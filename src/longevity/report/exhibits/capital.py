@@ -168,6 +168,7 @@ def by_age(document: Values) -> list[Table]:
                     [age, *_risks(row["longevity"]), figure(row["longevity"], "risk_margin_with_every_hedge")]
                     for age, row in held
                 ],
+                "An index hedge's notional is the study's, for each unit of its book's yearly pensions.",
             ),
             Table(
                 f"By age: the yearly coupon of {quoted(hedge)}",
