@@ -69,7 +69,7 @@ def test_the_projection_starts_at_the_refit_and_an_indemnity_swap_follows_it():
 
 def test_a_published_model_or_a_changed_trend_cannot_be_fitted_again():
     for model in (AG2014, with_trend(fitted("lc", "male"), 1.5)):
-        with pytest.raises(lg.InputError, match="needs the deaths and exposures"):
+        with pytest.raises(lg.InputError, match='one_year = "refit"'):
             capital(model).scr("one-year")
 
 

@@ -42,17 +42,14 @@ def scaled(model: MortalityModel, factor: float, *, from_year: int | None = None
 
 
 def with_trend(model: MortalityModel, factor: float) -> MortalityModel:
-    """Return the model with the drift of each main period index multiplied by `factor`.
-
-    The result cannot be fitted again, since its data would bring the old drift back.
-    """
+    """Return the model with the drift of each main period index multiplied by `factor`."""
 
     def change(sample: MortalityModel) -> MortalityModel:
         dynamics = sample.dynamics
         drifting = np.any(dynamics.drift_loading != 0, axis=1)
         drifting[list(sample.main_factors())] = True
         intercept = np.where(drifting, factor * dynamics.intercept, dynamics.intercept)
-        return replace(sample, dynamics=replace(dynamics, intercept=intercept), calibration=None)
+        return replace(sample, dynamics=replace(dynamics, intercept=intercept))
 
     return _changed(model, change, trend_factor=factor * float(model.assumptions.get("trend_factor", 1)))
 

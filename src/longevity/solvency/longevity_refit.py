@@ -73,6 +73,8 @@ class Refit:
                 f'one_year = "refit" needs the deaths and exposures behind the model, and {origin.name!r} has '
                 'none for some or all of its populations. Fit a model to data, or use "drift".'
             )
+        if scenarios.model.assumptions.get("trend_factor", 1) != 1:
+            raise InputError('one_year = "refit" would undo a changed trend. Use "drift".')
         bare = replace(
             origin, surfaces=tuple(replace(s, adjustments=(), final_age=FINAL_AGE) for s in origin.surfaces)
         )
