@@ -23,6 +23,7 @@ validation: .venv/installed
 
 reference: .venv/installed
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/images/make_overview.py
 
 # The peer is for the benchmark only. Its other peer, R's gnm, comes from the system: r-cran-gnm on Debian.
 .venv-bench/installed:

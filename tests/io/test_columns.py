@@ -48,7 +48,7 @@ def test_an_amount_that_could_be_either_needs_the_setting_or_another_column():
     assert read("numbers", cells, grouped=True, dialect={"decimal": ","}) == [12500, 800]
     assert read("numbers", cells, grouped=True, about={"neighbours": ["0,02"]}) == [12500, 800]
     assert read("numbers", cells) == [12.5, 800]
-    with pytest.warns(LongevityWarning, match="12,500 was read as 12500"):
+    with pytest.warns(LongevityWarning, match="line 2, column .x.: the mark before .* a thousands separator"):
         assert read("numbers", ["12,500"], grouped=True, about={"delimiter": ","}) == [12500]
 
 

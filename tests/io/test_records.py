@@ -24,7 +24,7 @@ def test_titles_units_totals_and_notes_are_left_out_and_named(records):
     with collect_warnings() as warnings:
         table = records(text)
     assert (table.lines.tolist(), table["amount"].numbers().tolist()) == ([5, 9], [10, 20])
-    assert all(f"line {line} " in warnings[0] for line in (4, 8, 10, 11))
+    assert warnings[0].endswith("left out as totals, units or notes: line 4; line 8; line 10; line 11.")
 
 
 @pytest.mark.parametrize("row", ["3", "A3", "Jan Smit,,30", "Total,male,x", "Deferred members\n3,male,30"])

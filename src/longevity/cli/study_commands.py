@@ -12,11 +12,12 @@ from typer import Argument, Option
 
 from longevity.cli.console import (
     JsonOption,
+    SchedulerOption,
     WorkersOption,
     print_json,
     print_warnings,
     printable,
-    progress_bar,
+    running,
 )
 from longevity.cli.outputs import refuse_overwriting
 
@@ -29,12 +30,11 @@ StudyArgument = Annotated[Path, Argument(help="The study file.", metavar="STUDY"
 
 
 @contextmanager
-def _opened(path: Path, workers: int | None) -> Iterator[Study]:
-    from longevity.scenarios.execution import Runner
+def _opened(path: Path, workers: int | None, scheduler: str | None) -> Iterator[Study]:
     from longevity.study import read_study
 
-    with progress_bar() as progress:
-        yield read_study(path, runner=Runner(workers=workers, progress=progress))
+    with running(workers, scheduler) as runner:
+        yield read_study(path, runner=runner)
 
 
 def _check_output(study: Study, folder: Path | None, names: Sequence[str]) -> None:
@@ -71,6 +71,7 @@ def run(
         Path | None, Option(help="Write report.html, report.xlsx and results.json here.", metavar="DIR")
     ] = None,
     workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Value the book, price its hedges, and give the SCR, the risk margin and the balance sheet."""
@@ -78,29 +79,39 @@ def run(
     from longevity.report.terminal import run_page
     from longevity.study import run_study
 
-    with _opened(study, workers) as opened:
+    with _opened(study, workers, scheduler) as opened:
         _check_output(opened, out, REPORT_FILES)
         document = run_study(opened, report=out is not None)
     _check_output(opened, out, REPORT_FILES)
     _show(document, run_page, as_json, write_report(document, out) if out else ())
 
 
-def value(study: StudyArgument, workers: WorkersOption = None, as_json: JsonOption = False) -> None:
+def value(
+    study: StudyArgument,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
     """Give the best estimate of the liabilities, and the distribution of their present value."""
     from longevity.report.terminal import value_page
     from longevity.study import value_study
 
-    with _opened(study, workers) as opened:
+    with _opened(study, workers, scheduler) as opened:
         document = value_study(opened)
     _show(document, value_page, as_json)
 
 
-def price(study: StudyArgument, workers: WorkersOption = None, as_json: JsonOption = False) -> None:
+def price(
+    study: StudyArgument,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+) -> None:
     """Price each hedge by every principle, with its expected cash flows and sensitivities."""
     from longevity.report.terminal import price_page
     from longevity.study import price_study
 
-    with _opened(study, workers) as opened:
+    with _opened(study, workers, scheduler) as opened:
         document = price_study(opened)
     _show(document, price_page, as_json)
 
@@ -111,6 +122,7 @@ def hedge(
         Path | None, Option(help="Write hedge.json and the charts, with any frontier, here.", metavar="DIR")
     ] = None,
     workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Measure how much risk the hedges remove, and why some is left."""
@@ -118,7 +130,7 @@ def hedge(
     from longevity.report.terminal import hedge_page
     from longevity.study import hedge_study
 
-    with _opened(study, workers) as opened:
+    with _opened(study, workers, scheduler) as opened:
         names = HEDGE_FILES + (FRONTIER_FILES if opened.settings.hedging.sweep else ())
         _check_output(opened, out, names)
         document = hedge_study(opened)

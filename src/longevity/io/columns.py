@@ -218,9 +218,11 @@ class Column:
         rows = self.each(lambda cell: bool(numerals.doubtful(numerals.plain_lines([str(cell)])))).astype(bool)
         # A comma-separated file has decimal points, but 12.500 is too like an amount to take on trust.
         if self.delimiter == "," and not any(text[-4] == "." and text[-1] == "0" for text in doubtful):
+            # A warning reaches the report, so it never quotes a cell.
             warn(
-                f"{self.problems.source}, {self.place(int(rows.argmax()))}: {doubtful[0]} was read as "
-                f'{float(doubtful[0].replace(",", "")):g}. For a decimal comma, set decimal to ",".'
+                f"{self.problems.source}, {self.place(int(rows.argmax()))}: the mark before the last three digits "
+                f"was read as {'a decimal point' if doubtful[0][-4] == '.' else 'a thousands separator'}. "
+                'For a decimal comma, set decimal to ",".'
             )
         else:
             self._refuse_first(

@@ -9,7 +9,7 @@ import numpy as np
 from longevity.arrays import IntArray
 from longevity.errors import Problems, warn
 from longevity.io.grid import Cells, Grid
-from longevity.io.words import cell_text, sex_of, shown
+from longevity.io.words import cell_text, sex_of
 
 TOTAL = re.compile(
     r"(sub|grand |eind)?(tota(l|ls|al|ux)|sum|som|somme|summe|gesamt|insgesamt)\b|all ages|alle leeftijden",
@@ -75,7 +75,7 @@ def data_rows(
         end > 1 and rows[0] == header_row + 1 and holds_units(grid.cells[rows[0]]) and not has_sex(rows[0])
     )
     if noted := sorted([*noted, *rows[:start], *rows[end:]]):
-        listed = "; ".join(f"line {grid.lines[row]} ({shown(texts(row)[0])})" for row in noted[:5])
+        listed = "; ".join(f"line {grid.lines[row]}" for row in noted[:5])
         rest = f"; and {len(noted) - 5:,} more" if len(noted) > 5 else ""
         warn(f"{grid.source}: left out as totals, units or notes: {listed}{rest}.")
     rows = rows[start:end]

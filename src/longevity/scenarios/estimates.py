@@ -42,6 +42,8 @@ class Estimate:
 
     def floored(self) -> Estimate:
         """Return the estimate of the figure's positive part."""
+        if self.high <= 0:
+            return Estimate.exact(0.0)
         return replace(self, value=max(self.value, 0.0), low=max(self.low, 0.0), high=max(self.high, 0.0))
 
 

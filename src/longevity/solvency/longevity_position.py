@@ -83,7 +83,10 @@ class Position:
         """Return a quantile of the net loss; it is negative if the hedges gain more than the book loses."""
         if not holdings.any():
             return self.sample.quantile(self.loss, level)
-        return self.measure(lambda sample, _, net: sample.quantile(net, level).value, holdings)
+        # Small batches hardly reach the quantile and so understate its error, which Woodruff's method does not.
+        by_batch = self.measure(lambda sample, _, net: sample.quantile(net, level).value, holdings)
+        by_rank = self.sample.quantile(self.loss - holdings @ self.gains, level)
+        return max(by_batch, by_rank, key=lambda estimate: estimate.high - estimate.low)
 
 
 def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
