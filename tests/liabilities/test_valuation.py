@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import longevity as lg
 from longevity.models.variants import from_tables, with_tables
+from longevity.scenarios.acceleration import FEWEST_PATHS
 from longevity.tables.published import published_table
 from tests import plain
 from tests.books import AG2014, LEE_CARTER, RATE, book, experience, fitted, member, partner
@@ -50,6 +51,10 @@ def test_every_frequency_and_timing(frequency, timing):
 def test_any_valuation_date(today, timing):
     scenarios = AG2014.simulate(4, valuation_date=today)
     assert_plain(book(*MIXED, frequency=4, timing=timing), scenarios, tolerance=1e-11)
+
+
+def test_enough_paths_for_the_compiled_kernel():
+    assert_plain(book(*MIXED, frequency=12), AG2014.simulate(FEWEST_PATHS))
 
 
 def test_birth_dates():

@@ -109,12 +109,12 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     chosen = marked or encoding or _unmarked_encoding(content)
     try:
         text = content.decode(chosen)
-    except LookupError:
-        raise InputError(f"Unknown encoding {chosen!r}. Use a name such as utf-8 or cp1252.") from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         remedy = "The file is damaged; save it again." if marked else "Set encoding, or save it as UTF-8."
         raise InputError(f"{source}, line {line}: this is not {chosen} text. {remedy}") from None
+    except (LookupError, ValueError):
+        raise InputError(f"Unknown encoding {chosen!r}. Use a name such as utf-8 or cp1252.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     _require_data(text, source)
     if chosen == "cp1252" and not encoding:

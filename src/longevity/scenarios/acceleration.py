@@ -9,14 +9,17 @@ from types import ModuleType
 
 from longevity.errors import require_choice
 
-_FEWEST_PATHS = 32
+FEWEST_PATHS = 32
 
 
-def compiled(paths: int = _FEWEST_PATHS) -> ModuleType | None:
-    """Return the compiled loops, unless numba is absent, LONGEVITY_KERNEL is "numpy", or the paths are few."""
+def compiled(pays: bool) -> ModuleType | None:
+    """Return the compiled loops, unless numba is absent, LONGEVITY_KERNEL is "numpy", or they do not pay.
+
+    Loading numba takes half a second and 100 MB, which small work never earns back.
+    """
     wanted = os.environ.get("LONGEVITY_KERNEL", "numba")
     require_choice("LONGEVITY_KERNEL", wanted, ("numba", "numpy"))
-    return _load() if wanted == "numba" and paths >= _FEWEST_PATHS else None
+    return _load() if wanted == "numba" and pays else None
 
 
 @cache

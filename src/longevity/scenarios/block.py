@@ -10,11 +10,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longevity.arrays import FloatArray, IntArray
+from longevity.arrays import FloatArray, IntArray, aligned
 from longevity.errors import InputError
 from longevity.models.model import MortalityModel
 from longevity.models.surface import CohortEffect
-from longevity.scenarios.acceleration import compiled
+from longevity.scenarios.acceleration import FEWEST_PATHS, compiled
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import q_from_rate, rate_from_q
@@ -58,10 +58,10 @@ class Block:
         if len(self.memo.get("factors", ())) < years:
             dynamics = self.model.dynamics
             self.memo.clear()
-            factors = np.empty((years, len(dynamics.names) + 1, self.paths))
+            factors = aligned(years, len(dynamics.names) + 1, self.paths)
             factors[:, -1] = 1.0
             shocks, drift = self.shocks(years), self._drift(years)
-            if loops := compiled(self.paths):
+            if loops := compiled(self.paths >= FEWEST_PATHS and dynamics.shocks > 1):
                 system = np.column_stack([dynamics.shock_loading, dynamics.transition, dynamics.intercept])
                 drifts = np.empty((0, 0, 0)) if drift is None else drift
                 loops.project(np.ascontiguousarray(shocks), drifts, dynamics.state.copy(), system, factors)

@@ -13,20 +13,29 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from longevity.arrays import FloatArray, IntArray
 from longevity.models.rates import LEAST_ODDS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_LN2_HIGH = 0.693145751953125
-_LN2_LOW = 1.42860682030941723212e-6
+
+def _shortened(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
+    """Return fewer terms that match a Taylor series on an interval, by way of Chebyshev's polynomials."""
+    series = Polynomial(taylor).convert(kind=Chebyshev, domain=[low, high]).truncate(terms)
+    return tuple(series.convert(kind=Polynomial).coef.tolist())
+
+
+_LN2 = math.log(2)
 _ROUNDER = 1.5 * 2.0**52
 """Adding this rounds a number to a whole one, and leaves that in the lowest bits."""
 _LARGEST_EXPONENT = 700.0
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_EXP_TERMS = tuple(1 / math.factorial(power) for power in range(12))
-_ATANH_TERMS = tuple(2 / (2 * power + 1) for power in range(10))
+_EXP_TERMS = _shortened([1 / math.factorial(n) for n in range(20)], -_LN2 / 2, _LN2 / 2, 11)
+_DEATH_TERMS = _shortened([(-1) ** n / math.factorial(n + 1) for n in range(20)], 0, 1, 10)
+"""(1 - exp(-mu)) / mu on [0, 1], within 4e-14."""
+_ATANH_TERMS = _shortened([2 / (2 * n + 1) for n in range(20)], 0, (3 - math.sqrt(8)) ** 2, 7)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
@@ -42,19 +51,19 @@ def _compiled(function: Function) -> Function:
 
 
 @_inlined
+def _series(terms: tuple[float, ...], x: float) -> float:
+    total = terms[-1]
+    for index in range(len(terms) - 2, -1, -1):
+        total = total * x + terms[index]
+    return total
+
+
+@_inlined
 def _exp(x: float) -> float:
-    """Return 2^k exp(r), with |r| <= ln(2) / 2 and Taylor's series in pairs; the relative error is under 1e-14."""
+    """Return 2^k exp(r), with |r| <= ln(2) / 2."""
     x = min(max(x, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
-    rounded = x * (1 / math.log(2)) + _ROUNDER
-    k = rounded - _ROUNDER
-    r = x - k * _LN2_HIGH - k * _LN2_LOW
-    c, square = _EXP_TERMS, r * r
-    series = c[10] + c[11] * r
-    series = series * square + (c[8] + c[9] * r)
-    series = series * square + (c[6] + c[7] * r)
-    series = series * square + (c[4] + c[5] * r)
-    series = series * square + (c[2] + c[3] * r)
-    series = series * square + (1.0 + r)
+    rounded = x * (1 / _LN2) + _ROUNDER
+    series = _series(_EXP_TERMS, x - (rounded - _ROUNDER) * _LN2)
     power = np.int64(np.float64(rounded).view(np.int64) << 52)
     return np.int64(np.float64(series).view(np.int64) + power).view(np.float64)
 
@@ -66,14 +75,7 @@ def _log(x: float) -> float:
     k = (bits - _ROOT_HALF_BITS) >> 52
     m = np.int64(bits - (k << 52)).view(np.float64)
     s = (m - 1.0) / (m + 1.0)
-    c, square = _ATANH_TERMS, s * s
-    fourth = square * square
-    series = c[8] + c[9] * square
-    series = series * fourth + (c[6] + c[7] * square)
-    series = series * fourth + (c[4] + c[5] * square)
-    series = series * fourth + (c[2] + c[3] * square)
-    series = series * fourth + (c[0] + c[1] * square)
-    return float(k * math.log(2) + s * series)
+    return float(k * _LN2 + s * _series(_ATANH_TERMS, s * s))
 
 
 @_inlined
@@ -83,17 +85,32 @@ def _fill(row: FloatArray, value: float) -> None:
         row[path] = value
 
 
+@_inlined
+def _add(row: FloatArray, weight: float, other: FloatArray) -> None:
+    for path in range(len(row)):
+        row[path] += weight * other[path]
+
+
 @_compiled
-def _fitted_rate(design: FloatArray, factors: FloatArray, rate: FloatArray) -> None:
-    """Write one age's mu; `design` holds its loadings, then its base."""
-    _fill(rate, design[-1])
+def _fitted_rate(design: FloatArray, factors: FloatArray, rate: FloatArray) -> bool:
+    """Write one age's mu, from its loadings and then its base; return whether none is above 1."""
+    # Two loadings ride along with exp. Any others, and the base, are added up before that.
+    first, second, count = len(design) - 1, len(design) - 1, 0
     for index in range(len(design) - 1):
-        loading, factor = design[index], factors[index]
-        if loading != 0.0:
-            for path in range(len(rate)):
-                rate[path] += loading * factor[path]
+        if design[index] != 0.0:
+            if count == 2:
+                _fill(rate, design[-1])
+            if count >= 2:
+                _add(rate, design[first], factors[first])
+            first, second, count = second, index, count + 1
+    base, above = design[-1], 0
+    one, ones = design[first] * (count > 1), factors[first]
+    other, others = design[second] * (count > 0), factors[second]
     for path in range(len(rate)):
-        rate[path] = _exp(rate[path])
+        exponent = (rate[path] if count > 2 else base) + one * ones[path] + other * others[path]
+        above += exponent > 0.0
+        rate[path] = _exp(exponent)
+    return above == 0
 
 
 @_compiled
@@ -109,17 +126,26 @@ def _add_to_line(
 
 
 @_compiled
-def _live(chance: FloatArray, scale: float, row: FloatArray, weights: FloatArray, totals: FloatArray) -> None:
+def _turn_into_q(rate: FloatArray, small: bool) -> None:
+    """Turn mu into 1 - exp(-mu); if no rate is above 1, a short series does that at half the cost."""
+    if small:
+        for path in range(len(rate)):
+            rate[path] *= _series(_DEATH_TERMS, rate[path])
+    else:
+        for path in range(len(rate)):
+            rate[path] = 1.0 - _exp(-rate[path])
+
+
+@_compiled
+def _live(q: FloatArray, scale: float, row: FloatArray, weights: FloatArray, totals: FloatArray) -> None:
     """Take one cohort through the year, with q times `scale`, and add its weighted survival to the totals."""
     weight, total = weights[0], totals[0]
     for path in range(len(row)):
-        alive = row[path] * max(scale * chance[path] + (1.0 - scale), 0.0)
+        alive = row[path] * max(1.0 - scale * q[path], 0.0)
         row[path] = alive
         total[path] += weight * alive
     for index in range(1, len(weights)):
-        weight, total = weights[index], totals[index]
-        for path in range(len(row)):
-            total[path] += weight * row[path]
+        _add(totals[index], weights[index], row)
 
 
 @_compiled
@@ -133,6 +159,7 @@ def advance(
     design: FloatArray,
     line: FloatArray,
     ages: tuple[int, int, int, int],
+    work: FloatArray,
 ) -> None:
     """Take consecutive cohorts, the youngest aged `age`, through some years, and add to each year's totals.
 
@@ -141,8 +168,8 @@ def advance(
     """
     first_age, fit_age, top_age, final_age = ages
     closed = first_age + len(design)
-    work = np.empty((5, survival.shape[1]))
-    rate, chance, level, slope, odds = work[0], work[1], work[2], work[3], work[4]
+    small = True
+    rate, level, slope, odds = work[0], work[1], work[2], work[3]
     for year in range(len(factors)):
         low = age + year
         high = min(low + len(survival), final_age)
@@ -159,10 +186,11 @@ def advance(
             if x < first and not fits:
                 continue
             if x < closed:
-                _fitted_rate(design[x - first_age], factors[year], rate)
+                small = _fitted_rate(design[x - first_age], factors[year], rate)
                 if fits:
                     _add_to_line(rate, line, x - fit_age, level, slope)
             elif x <= top_age:
+                small = True
                 if x == max(first, closed):
                     # From here on `slope` holds the factor by which the odds change with each year of age.
                     for path in range(len(rate)):
@@ -172,10 +200,9 @@ def advance(
                     rate[path] = 1.0 / (1.0 + odds[path])
                     odds[path] *= slope[path]
             if first <= x <= top_age:
-                for path in range(len(rate)):
-                    chance[path] = _exp(-rate[path])
+                _turn_into_q(rate, small)
             if x >= low:
-                _live(chance, multipliers[year, x], survival[x - low], weights[year, x - low], totals[year])
+                _live(rate, multipliers[year, x], survival[x - low], weights[year, x - low], totals[year])
 
 
 @_compiled
@@ -207,12 +234,9 @@ def project(
             for column in range(width + size):
                 weight = system[index, column]
                 if weight != 0.0:
-                    source = shocks[year, column] if column < width else previous[column - width]
-                    for path in range(len(row)):
-                        row[path] += weight * source[path]
+                    _add(row, weight, shocks[year, column] if column < width else previous[column - width])
             if len(drift):
-                for path in range(len(row)):
-                    row[path] += drift[year, index, path]
+                _add(row, 1.0, drift[year, index])
 
 
 @_compiled
@@ -236,9 +260,7 @@ def add_pairs(
                 partners[path] += w * a[path] + x * b[path] + y * c[path] + z * d[path]
             pair += 4
         for last in range(pair, stop):
-            w, a = weights[last], survival[second[last]]
-            for path in range(len(total)):
-                partners[path] += w * a[path]
+            _add(partners, weights[last], survival[second[last]])
         a = survival[first]
         for path in range(len(total)):
             total[path] += a[path] * partners[path]

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from longevity.arrays import FloatArray, IntArray
-from longevity.scenarios.acceleration import compiled
+from longevity.arrays import FloatArray, IntArray, aligned
+from longevity.scenarios.acceleration import FEWEST_PATHS, compiled
 from longevity.scenarios.block import Block
 from longevity.tables.closure import FINAL_AGE
 
@@ -56,7 +56,8 @@ class _Survivors:
         if cohorts.experience is not None:
             adjusted = np.ones(years) if self.multipliers is None else self.multipliers
             self.multipliers = cohorts.experience[:, None] * adjusted
-        self.compiled = compiled(block.paths) if self.evaluator.log_linear and block.follows_factors else None
+        suits = self.evaluator.log_linear and block.follows_factors
+        self.compiled = compiled(suits and block.paths >= FEWEST_PATHS)
         self.by_year = (
             np.ones((years, FINAL_AGE + 1)) if self.multipliers is None else self.multipliers.T.copy()
         )
@@ -67,7 +68,7 @@ class _Survivors:
         by_numpy = 2 if share < 1 else 1
         for node in nodes:
             if self.compiled and node >= by_numpy:
-                self._advance_compiled(self.compiled.advance, slice(node, nodes.stop))
+                self._advance_compiled(self.compiled.advance, slice(node, nodes.stop), work)
                 return
             alive = self.survival[: max(self.final_age + 1 - self.cohorts.first_age - node, 0)]
             if node and len(alive):
@@ -92,7 +93,7 @@ class _Survivors:
                 np.maximum(chances, 0.0, out=chances)
         return chances
 
-    def _advance_compiled(self, advance: Callable[..., None], nodes: slice) -> None:
+    def _advance_compiled(self, advance: Callable[..., None], nodes: slice, work: FloatArray) -> None:
         evaluator, years = self.evaluator, slice(self.start + nodes.start - 1, self.start + nodes.stop - 1)
         advance(
             self.survival,
@@ -104,6 +105,7 @@ class _Survivors:
             evaluator.designs[0],
             evaluator.line,
             (evaluator.surface.first_age, evaluator.fit.start, evaluator.top_age, self.final_age),
+            work,
         )
 
 
@@ -115,9 +117,9 @@ def weighted_survival(
     Everyone is alive at the first of them, which lies `start` projection years ahead.
     """
     nodes, _, sums = groups[0].weights.shape
-    totals = np.zeros((nodes, sums, block.paths))
     ends = np.cumsum([cohorts.weights.shape[1] for cohorts in groups])
-    survival, work = np.ones((ends[-1], block.paths)), np.empty((FINAL_AGE + 1, block.paths))
+    totals, survival = aligned(nodes, sums, block.paths), aligned(ends[-1], block.paths)
+    totals[:], survival[:], work = 0.0, 1.0, aligned(FINAL_AGE + 1, block.paths)
     lives = [
         _Survivors(block, cohorts, start, rows, totals)
         for cohorts, rows in zip(groups, np.split(survival, ends[:-1]), strict=True)
@@ -126,7 +128,10 @@ def weighted_survival(
         for group in lives:
             group.advance(range(nodes), work)
         return totals
-    starts, loops = np.searchsorted(pairs.first, np.arange(len(survival) + 1)), compiled(block.paths)
+    starts, loops = (
+        np.searchsorted(pairs.first, np.arange(len(survival) + 1)),
+        compiled(block.paths >= FEWEST_PATHS),
+    )
     joint = sparse.csr_array(
         (pairs.weights[0, 0], pairs.second, starts), shape=(len(survival), len(survival))
     )

@@ -16,6 +16,7 @@ from longevity.scenarios.execution import one_blas_thread
 SOBOL_YEARS = 40
 SOBOL_DIRECTIONS = 24
 _SOBOL_BITS = 30
+_FEW_NORMALS = 65_536
 _HALF_LIFE_OF_INTEREST = 10.0
 
 
@@ -53,7 +54,7 @@ class Sampler:
     def plain(self, block: int, stream: int, rows: int) -> FloatArray:
         """Return pseudo-random normals, mirrored in adjacent pairs if the paths are antithetic."""
         normals, generator = np.empty((rows, self._drawn)), self.generator(block, stream)
-        if loops := compiled():
+        if loops := compiled(normals.size > _FEW_NORMALS):
             loops.fill_normals(generator, normals)
         else:
             generator.standard_normal(out=normals)

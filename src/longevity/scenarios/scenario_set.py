@@ -19,7 +19,7 @@ from longevity.results import Result
 from longevity.scenarios.block import Block, Drift
 from longevity.scenarios.estimates import Sample
 from longevity.scenarios.execution import Runner
-from longevity.scenarios.kernel import Cohorts, weighted_survival
+from longevity.scenarios.kernel import Cohorts, Pairs, weighted_survival
 from longevity.scenarios.sampling import SOBOL_YEARS, Sampler, Tail, main_directions
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
@@ -101,8 +101,8 @@ class Scenarios(Result):
 
     def prepare(self) -> None:
         """Load what sampling and the kernel need, so that a timing that starts afterwards holds no start-up."""
-        nobody = Cohorts(0, self.model.surfaces[0].youngest_age, np.zeros((3, 1, 1)), None)
-        weighted_survival(self.block(0), [nobody])
+        nobody = Cohorts(0, self.model.surfaces[0].youngest_age, np.zeros((FINAL_AGE, 1, 1)), None)
+        weighted_survival(self.block(0), [nobody], Pairs(np.zeros(1, int), np.zeros(1, int), nobody.weights))
 
     def limited(self, paths: int) -> Scenarios:
         """Return at most the first `paths` paths."""

@@ -1,0 +1,92 @@
+"""The compiled loops give what their NumPy equals give."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import longevity as lg
+from longevity.liabilities import Portfolio
+from longevity.liabilities.book import Book
+from longevity.models import scaled, with_deviation
+from longevity.models.variants import with_volatility
+from longevity.scenarios.acceleration import compiled
+
+LOOPS = pytest.importorskip("longevity.scenarios.compiled")
+
+AGES = np.array([1, 24.5, 40, 64.25, 79, 85.5, 91, 99, 100])
+COUPLES = pd.DataFrame(
+    {
+        "sex": ["male", "female", "male"] * 3,
+        "age": AGES,
+        "annual_amount": 1.0,
+        "start_age": 65,
+        "partner_amount": 0.7,
+    }
+).assign(partner_sex=["female"] * 5 + ["male"] * 4, partner_age=[30, 31, 32, 33, 80, 81.5, 95, 100, 60])
+MEN = COUPLES.assign(sex="male", partner_sex="male")
+FACTORS = {"male": pd.Series([0.7, 1.6], [40, 100])}
+
+
+def deadly(model):
+    """Rates above 1 at fitted ages, which the short series does not cover."""
+    (surface,) = model.surfaces
+    (predictor,) = surface.predictors
+    return replace(
+        model, surfaces=(replace(surface, predictors=(replace(predictor, base=predictor.base + 2.5),)),)
+    )
+
+
+CASES = {
+    "both sexes": (lg.ag2014(), Portfolio(COUPLES, frequency=12)),
+    "stressed, with experience": (
+        scaled(lg.ag2014(), 1.15, from_year=2020),
+        Portfolio(COUPLES, experience=FACTORS),
+    ),
+    "three loadings": (
+        with_deviation(lg.ag2014(), "x", volatility=0.02, persistence=0.9),
+        Portfolio(MEN, population="x"),
+    ),
+    "one loading": (lg.ag2014(), Portfolio(COUPLES, population="europe")),
+    "wild shocks": (with_volatility(lg.ag2014(), 8), Portfolio(COUPLES)),
+    "closing age": (lg.nl_male_2010(), Portfolio(MEN)),
+    "rates above 1": (deadly(lg.nl_male_2010()), Portfolio(MEN)),
+    "only the very old": (
+        lg.ag2014(),
+        Portfolio(pd.DataFrame({"sex": "male", "age": [97, 120], "annual_amount": 1})),
+    ),
+}
+
+
+@pytest.mark.parametrize("start", [0, 25])
+@pytest.mark.parametrize(("model", "portfolio"), CASES.values(), ids=CASES)
+def test_the_two_kernels_agree(model, portfolio, start, monkeypatch):
+    scenarios = model.simulate(1024, valuation_date=dt.date(2014, 5, 17), parameter_risk=True).afresh(start)
+    book, results = Book(portfolio, scenarios, lg.flat_curve(0.02)), {}
+    for name in ("numba", "numpy"):
+        monkeypatch.setenv("LONGEVITY_KERNEL", name)
+        assert (compiled(True) is LOOPS) == (name == "numba")
+        results[name] = book.present_value(scenarios.block(0)), book.yearly(scenarios.block(0))
+    for ours, theirs in zip(*results.values(), strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=1e-12, atol=1e-13)
+
+
+def test_exp_and_log_are_accurate():
+    exponents = np.linspace(-30, 30, 601)
+    np.testing.assert_allclose([LOOPS._exp(x) for x in exponents], np.exp(exponents), rtol=4e-15)
+    np.testing.assert_allclose([LOOPS._log(x) for x in np.exp(exponents)], exponents, rtol=0, atol=1e-14)
+    assert LOOPS._exp(-1e6) < 1e-300
+
+
+def test_the_normals_are_numpys_own():
+    normals = np.empty((50, 200))
+    LOOPS.fill_normals(np.random.Generator(np.random.SFC64(7)), normals)
+    np.testing.assert_array_equal(normals, np.random.Generator(np.random.SFC64(7)).standard_normal((50, 200)))
+
+
+def test_an_unknown_kernel_is_refused(monkeypatch):
+    monkeypatch.setenv("LONGEVITY_KERNEL", "nunpy")
+    with pytest.raises(lg.InputError, match="Did you mean 'numpy'"):
+        compiled(True)
