@@ -18,7 +18,70 @@ from longevity.study.schema import DeviationSection, StudyFile, SweepSection
 from longevity.study.section import FileSection, Section
 
 DOCS = Path(__file__).parent
-PACKAGES = (*longevity._PACKAGES[1:], "models.fitting", "errors")),
+PACKAGES = (*longevity._PACKAGES[1:], "models.fitting", "errors")
+KINDS = {
+    "str": "text",
+    "int": "whole number",
+    "float": "number",
+    "bool": "true or false",
+    "date": "date",
+    "list": "list",
+    "dict": "table",
+}
+
+# Van Rooijen (2013), table 4: the SCR and the risk margin without the swap, the same with it, and its cost.
+THESIS = {
+    45: (0.720, 1.043, 0.301, 0.639, 0.584),
+    55: (1.039, 1.446, 0.575, 1.048, 0.262),
+    65: (0.811, 0.952, 0.643, 0.940, 0.041),
+    75: (0.405, 0.321, 0.399, 0.318, 0.002),
+    85: (0.153, 0.071, 0.153, 0.071, 0.000),
+    95: (0.026, 0.005, 0.026, 0.005, 0.000),
+}
+# His table 3: the change in the SCR and in the risk margin.
+THESIS_CHANGES = {
+    45: (-58.2, -38.7),
+    55: (-44.7, -27.5),
+    65: (-20.8, -1.3),
+    75: (-1.5, -0.8),
+    85: (0, 0),
+    95: (0, 0),
+}
+
+
+def table(header: str, rows: list[list[str]]) -> str:
+    """Return a Markdown table; the header's cells are separated by semicolons."""
+    lines = [header.split("; "), ["---"] * len(header.split("; ")), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def kinds(annotation: Any) -> list[str]:
+    """Return what a key may hold, in words."""
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return kinds(parts[0])
+    if origin in (Union, types.UnionType):
+        return [kind for part in parts if part is not type(None) for kind in kinds(part)]
+    if origin is Literal:
+        return [f"`{json.dumps(part)}`" for part in parts]
+    return [KINDS.get((origin or annotation).__name__, "table")]
+
+
+def keys(title: str, section: type[Section]) -> str:
+    """Return a heading and the keys that a table adds to its base's."""
+    inherited, rows = section.__mro__[1].model_fields, []
+    for name, field in section.model_fields.items():
+        if name not in inherited and field.description:
+            unstated = field.default is None or field.default_factory
+            default = (
+                "required" if field.is_required() else "" if unstated else f"`{json.dumps(field.default)}`"
+            )
+            rows.append(
+                [
+                    f"`{name}`",
+                    ", ".join(kinds(field.annotation)),
+                    default,
+                    " ".join(field.description.split()),
                 ]
             )
     listing = table("Key; Value; Default; Meaning", rows) if rows else ""

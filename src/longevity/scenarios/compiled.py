@@ -24,7 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _shortened(taylor: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
     """Return fewer terms that match a Taylor series on an interval, by way of Chebyshev's polynomials."""
     series = Polynomial(taylor).convert(kind=Chebyshev, domain=[low, high]).truncate(terms)
-    return tuple(series.convert(kind=Polynomial).coef.tolist())
+    return tuple(np.asarray(series.convert(kind=Polynomial).coef, dtype=np.float64).tolist())
 
 
 _LN2 = math.log(2)

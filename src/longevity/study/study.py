@@ -25,6 +25,7 @@ from longevity.models.model import MortalityModel
 from longevity.pricing.market import RiskNeutral
 from longevity.pricing.pricer import Price, calibrate_deal, price_deal
 from longevity.pricing.principle import Deal
+from longevity.scenarios.acceleration import compiled
 from longevity.scenarios.execution import Runner
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.solvency.balance import BalanceSheet, balance_sheet
@@ -277,6 +278,7 @@ class Study:
             for key, value in asdict(hedge.pricing).items():
                 if value is not None and key in HedgeSection.model_fields and "quote" not in written:
                     written[key] = value
+        libraries = (*_LIBRARIES, "numba") if compiled(True) else _LIBRARIES
         return {
             "settings": settings,
             "model": {
@@ -288,7 +290,7 @@ class Study:
             "curve": self.curve.assumptions,
             "inputs": dict(self.sources.hashes),
             "seed": self.scenarios.seed,
-            "versions": {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES},
+            "versions": {"python": platform.python_version()} | {name: version(name) for name in libraries},
         }
 
 
