@@ -58,7 +58,7 @@ class Portfolio(Result):
     population: str | None = None
     source: str = "portfolio"
     memo: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
-    """Compressed forms of the members, kept because a study asks for them many times."""
+    """Compressed forms and selections of the members, kept because a study asks for them many times."""
 
     def __post_init__(self) -> None:
         require_choice("timing", self.timing, ("arrears", "advance"))
@@ -110,7 +110,13 @@ class Portfolio(Result):
 
     def select(self, chosen: BoolArray) -> Portfolio:
         """Return the same terms for some of the members."""
-        return self if chosen.all() else replace(self, members=self.members[chosen])
+        if chosen.all():
+            return self
+        key = np.packbits(chosen).tobytes()
+        if key not in self.memo:
+            self.memo[key] = replace(self, members=self.members[chosen])
+        selection: Portfolio = self.memo[key]
+        return selection
 
     def to_frame(self) -> pd.DataFrame:
         """Return the number of members and their pensions, by sex; no member's own data."""

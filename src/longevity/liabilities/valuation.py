@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from longevity.arrays import FloatArray, IntArray
-from longevity.curves import CurveLike, as_curve
+from longevity.arrays import FloatArray, IntArray, frozen
+from longevity.curves import Curve, CurveLike, as_curve
 from longevity.errors import InputError
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
@@ -72,6 +72,14 @@ def best_estimate(portfolio: Portfolio, scenarios: Scenarios, curve: CurveLike) 
     """Return a portfolio's best estimate, expected cash flows and duration; nothing is simulated."""
     rates = as_curve(curve)
     rates.check_date(scenarios.valuation_date)
+    key = (scenarios.model, scenarios.timeline, rates.monthly_discounts.tobytes(), rates.extrapolate)
+    if key not in portfolio.memo:
+        portfolio.memo[key] = _best_estimate(portfolio, scenarios, rates)
+    found: BestEstimate = portfolio.memo[key]
+    return found
+
+
+def _best_estimate(portfolio: Portfolio, scenarios: Scenarios, rates: Curve) -> BestEstimate:
     schedule, chances = laid_out(portfolio, scenarios)
     cash_flows, present_values, timed, sensitive = (
         compress(schedule, weight).yearly(chances)
@@ -85,7 +93,7 @@ def best_estimate(portfolio: Portfolio, scenarios: Scenarios, curve: CurveLike) 
     total = float(present_values.sum())
     duration, modified = (float(moment.sum() / total) if total else 0.0 for moment in (timed, sensitive))
     years = scenarios.timeline.first_year + np.arange(schedule.years)
-    return BestEstimate(total, duration, modified, years, cash_flows, present_values)
+    return BestEstimate(total, duration, modified, years, frozen(cash_flows), frozen(present_values))
 
 
 def value(

@@ -84,7 +84,9 @@ def compress(schedule: Schedule, discount: Discount) -> Weights:
     for (table, unit), (own, partners) in zip(schedule.annuities(discount), schedule.totals, strict=True):
         single += own @ table.reshape(len(table), -1) + np.outer(partners.sum(axis=0), unit)
         units.append(unit.ravel().copy())
-    couples = sparse.vstack([partners.reshape((1, -1)) for _, partners in schedule.totals], format="csc")
+    # Joint survival does not tell the member from the partner, so each pair is kept once.
+    folded = (sparse.triu(partners) + sparse.tril(partners, -1).T for _, partners in schedule.totals)
+    couples = sparse.vstack([each.reshape((1, -1)) for each in folded], format="csc")
     pairs = np.flatnonzero(np.diff(couples.indptr))
     joint = -(couples[:, pairs].T @ np.stack(units))
     shape = (2, schedule.years)

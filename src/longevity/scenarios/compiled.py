@@ -241,10 +241,17 @@ def project(
 
 @_compiled
 def add_pairs(
-    survival: FloatArray, starts: IntArray, second: IntArray, weights: FloatArray, total: FloatArray
+    survival: FloatArray,
+    starts: IntArray,
+    second: IntArray,
+    weights: FloatArray,
+    total: FloatArray,
+    partners: FloatArray,
 ) -> None:
-    """Add the weighted joint survival of pairs; those from `starts[c]` up to `starts[c + 1]` hold cohort c first."""
-    partners = np.empty(len(total))
+    """Add the weighted joint survival of pairs; those from `starts[c]` up to `starts[c + 1]` hold cohort c first.
+
+    `partners` is scratch space for one row.
+    """
     for first in range(len(starts) - 1):
         pair, stop = starts[first], starts[first + 1]
         while stop > pair and weights[stop - 1] == 0.0:

@@ -140,7 +140,7 @@ def weighted_survival(
             group.advance(range(node, node + 1), work)
         for total, weights in zip(totals[node], pairs.weights[node], strict=True):
             if loops:
-                loops.add_pairs(survival, starts, pairs.second, weights, total)
+                loops.add_pairs(survival, starts, pairs.second, weights, total, work[0])
             else:
                 joint.data = weights
                 total += np.einsum("cp,cp->p", survival, joint @ survival)

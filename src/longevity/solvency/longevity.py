@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -12,15 +12,17 @@ import pandas as pd
 
 from longevity.arrays import FloatArray
 from longevity.curves import Curve, CurveLike, as_curve
-from longevity.errors import InputError, require_choice, warn
+from longevity.errors import InputError, require_choice
 from longevity.instruments.instrument import Basis, Instrument
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
 from longevity.results import Result
 from longevity.scenarios.estimates import Estimate
 from longevity.scenarios.scenario_set import MAX_PATHS, MIN_PATHS, Scenarios
+from longevity.solvency import longevity_checks
 from longevity.solvency.hedge import Hedge, as_hedges
-from longevity.solvency.longevity_position import Position, later_paths, position, projection_dates
+from longevity.solvency.longevity_position import Position, later_paths, position
+from longevity.solvency.longevity_projection import project
 from longevity.solvency.longevity_refit import Refit
 from longevity.solvency.longevity_stress import LifeStress
 from longevity.solvency.regimes import Regime, default_regime, get_regime
@@ -31,10 +33,6 @@ ScrMethod = Literal["standard-formula", "one-year", "run-off"]
 
 _NEGLIGIBLE_SHARE = 1e-7
 _MEAN_PATHS_RATIO = 4
-_WIDEST_INTERVAL = 0.05
-_FEWEST_TAIL_PATHS = 20
-_STRESS_OVER_VAR_RELIEF = 2.0
-_NOTABLE_RELIEF = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,22 +163,8 @@ class LongevityCapital(Result):
         method, holdings = method or self.settings.scr_method, self.holdings(hedges)
         net = self.net_loss(method, holdings)
         if method != "standard-formula" and not holdings.any():
-            self._check_paths(method, net)
+            longevity_checks.check_paths(self, method, net)
         return net.floored()
-
-    def _check_paths(self, method: str, scr: Estimate) -> None:
-        loss = self.position(method).loss
-        if np.ptp(loss) <= _NEGLIGIBLE_SHARE * self.remaining[0]:
-            warn(
-                f"Nothing in the scenarios is random, so the {method} SCR is zero. Use a model with a trend."
-            )
-        elif (
-            loss > scr.value
-        ).sum() < _FEWEST_TAIL_PATHS or scr.high - scr.low > 2 * _WIDEST_INTERVAL * scr.value:
-            warn(
-                f"{len(loss):,} paths are too few for the {method} SCR: its 95% interval runs from "
-                f"{scr.low:,.4g} to {scr.high:,.4g}. Add paths."
-            )
 
     @cached_property
     def remaining(self) -> FloatArray:
@@ -189,63 +173,17 @@ class LongevityCapital(Result):
         assert book is not None
         return np.cumsum(book.expected[::-1])[::-1]
 
-    @cached_property
-    def _dates(self) -> list[int]:
-        """The year ends at which later SCRs are simulated: closer together early on, and at each maturity."""
-        last = max(int(np.sum(self.remaining > _NEGLIGIBLE_SHARE * self.remaining[0])) - 1, 0)
-        spread = projection_dates(last, self.settings.projection_dates)
-        maturities = [hedge.instrument.years_left(self.basis) for hedge in self.hedges]
-        dates = {*spread, *maturities, *(year - 1 for year in maturities)}
-        return sorted(year for year in dates if year <= last)
+    @property
+    def negligible(self) -> float:
+        """An amount too small to count as a payment or as a risk."""
+        return _NEGLIGIBLE_SHARE * float(self.remaining[0])
 
     def projection(self, method: str | None = None, hedges: Collection[str] = ()) -> FloatArray:
         """Return the SCR 0, 1, 2, ... years after valuation, each measured afresh from the best estimate.
 
         A "refit" cannot be repeated at later dates, so its projection is the "drift" one, scaled to today's.
         """
-        return self._projection(method or self.settings.scr_method, self.holdings(hedges))[0]
-
-    def _projection(self, method: str, holdings: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return the projection, and its standard error."""
-        refit = method == "one-year" and self.settings.one_year == "refit"
-        at = partial(self.net_loss, method, one_year="drift" if refit else None)
-        none, years = np.zeros_like(holdings), np.arange(len(self.remaining))
-        if method == "standard-formula":
-            scr = np.maximum(self.stress.losses, 0.0)
-        else:
-            scr = self.remaining * self._interpolated(lambda year: at(none, year).value, self.remaining)
-        if refit and scr[0]:
-            scr *= self.net_loss(method, none).floored().value / scr[0]
-        error = np.zeros_like(scr)
-        if method != "standard-formula" or holdings.any():
-            held = [hedge for hedge, holding in zip(self.hedges, holdings, strict=True) if holding]
-            maturity = max((hedge.instrument.years_left(self.basis) for hedge in held), default=0)
-            gross = np.ones_like(scr)
-            gross[self._dates] = [at(none, year).value for year in self._dates]
-
-            def net(year: int) -> Estimate:
-                return at(holdings if year < maturity else none, year)
-
-            error = scr * self._interpolated(lambda year: net(year).standard_error, gross)
-            scr = scr * self._interpolated(lambda year: net(year).value, gross)
-            scr[0] = self.net_loss(method, holdings).floored().value
-        times = self.scenarios.timeline.times(len(years) - 1)
-        values, errors = (
-            np.interp(years, times, each / self.curve.discount(times), right=0) for each in (scr, error)
-        )
-        return values, errors
-
-    def _interpolated(self, figure: Callable[[int], float], scale: FloatArray) -> FloatArray:
-        """Return a figure's ratio to `scale` at every year end, from its ratios at the simulated dates."""
-        from scipy.interpolate import PchipInterpolator
-
-        dates = self._dates
-        ratios = [figure(year) / scale[year] if scale[year] > 0 else 0.0 for year in dates]
-        years = np.minimum(np.arange(len(self.remaining)), dates[-1])
-        between = (
-            PchipInterpolator(dates, ratios)(years) if len(dates) > 1 else np.full(len(years), ratios[0])
-        )
-        return np.maximum(between, 0.0)
+        return project(self, method or self.settings.scr_method, self.holdings(hedges))[0]
 
     def risk_margin(
         self,
@@ -261,42 +199,13 @@ class LongevityCapital(Result):
         """
         relieving = np.array([every_hedge or hedge.risk_margin_relief for hedge in self.hedges], dtype=bool)
         holdings = self.holdings(hedges) * relieving
-        projected = self.without_adjustment._projection(method or self.settings.scr_method, holdings)
+        projected = project(self.without_adjustment, method or self.settings.scr_method, holdings)
         margin, error = (risk_margin(each, self.curve, regime or self.regime) for each in projected)
         return Estimate.around(margin, error)
 
     def check_hedges(self) -> None:
         """Warn of over-hedging, and of relief under the standard stress that the VaR does not bear out."""
-        selections: dict[str, tuple[str, ...]] = {f"Hedge {name!r}": (name,) for name in self.names}
-        selections |= {"The hedges together": self.names} if len(self.names) > 1 else {}
-        for label, names in selections.items():
-            holdings = self.holdings(names)
-            left = {
-                method: self.net_loss(method, holdings).value / gross
-                for method in SCR_METHODS
-                if (gross := self.net_loss(method, 0 * holdings).value)
-                > _NEGLIGIBLE_SHARE * self.remaining[0]
-            }
-            if over := [method for method in left if self._over_hedged(method, holdings)]:
-                warn(
-                    f"{label}: the book is over-hedged ({', '.join(over)}), as the gain is more "
-                    "than the loss. A hedged SCR is never below zero. Lower the notional."
-                )
-            relief = {method: 1 - max(share, 0) for method, share in left.items()}
-            stressed, simulated = relief.get("standard-formula", 0), relief.get("one-year", np.inf)
-            if stressed > max(_STRESS_OVER_VAR_RELIEF * simulated, simulated + _NOTABLE_RELIEF):
-                warn(
-                    f"{label}: the standard-formula SCR falls by {stressed:.0%}, but the one-year VaR by "
-                    f"{simulated:.0%}. The standard stress flatters it, and a supervisor may not accept the relief."
-                )
-
-    def _over_hedged(self, method: str, holdings: FloatArray) -> bool:
-        """Return whether the hedges gain more than the book loses in the book's own worst case."""
-        if method == "standard-formula":
-            return bool(self.net_loss(method, holdings).value < -1e-6 * self.stress.losses[0])
-        simulated = self.position(method)
-        worst = simulated.loss >= self.net_loss(method, 0 * holdings).value
-        return bool((holdings @ simulated.gains)[worst].sum() > 1.01 * simulated.loss[worst].sum())
+        longevity_checks.check_hedges(self, SCR_METHODS)
 
     def to_frame(self) -> pd.DataFrame:
         """Return each method's SCR without the hedges and with them all, each with its 95% interval."""

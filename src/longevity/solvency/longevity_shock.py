@@ -41,8 +41,7 @@ def equivalent_shocks(
 def _shocks(capital: LongevityCapital) -> dict[str, float]:
     from scipy.interpolate import PchipInterpolator
 
-    stress = capital.stress
-    losses = np.array([stress.loss_at(1 - shock) for shock in _SHOCKS])
+    losses = capital.stress.losses_at([1 - shock for shock in _SHOCKS])
     rising = np.concatenate([[True], np.diff(np.maximum.accumulate(losses)) > 0])
     none, shocks = capital.holdings(()), {}
     for method in ("one-year", "run-off"):

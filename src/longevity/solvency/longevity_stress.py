@@ -14,6 +14,7 @@ from longevity.instruments.indemnity import IndemnitySwap
 from longevity.instruments.instrument import Basis, present_values
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
+from longevity.liabilities.schedule import schedule_of
 from longevity.liabilities.weights import discounted, laid_out, member_values
 from longevity.models.variants import scaled
 from longevity.scenarios.estimates import Estimate
@@ -48,7 +49,7 @@ class LifeStress:
     @cached_property
     def losses(self) -> FloatArray:
         """The loss if the stress starts at the valuation date, or at each later year end."""
-        losses = np.zeros(laid_out(self.portfolio, self.scenarios)[0].years)
+        losses = np.zeros(schedule_of(self.portfolio, self.scenarios.model, self.scenarios.timeline).years)
         if self.losers:
             schedule, chances = laid_out(self.losers, self.scenarios)
             _, shocked = laid_out(self.losers, self._shocked(self.scenarios))
@@ -58,14 +59,18 @@ class LifeStress:
             )
         return losses
 
-    def loss_at(self, factor: float) -> float:
-        """Return today's loss on the same policies, had every q moved by another factor."""
+    def losses_at(self, factors: Sequence[float]) -> FloatArray:
+        """Return today's loss on the same policies, had every q moved by each of some other factors."""
         if not self.losers:
-            return 0.0
-        schedule, chances = laid_out(self.losers, self.scenarios)
-        _, shocked = laid_out(self.losers, replace(self, factor=factor)._shocked(self.scenarios))
-        weights = discounted(schedule, self.curve)
-        return float(weights.yearly(shocked).sum() - weights.yearly(chances).sum())
+            return np.zeros(len(factors))
+        stressed = (self.scenarios.under(scaled(self.scenarios.model, factor)) for factor in (1.0, *factors))
+        values = np.array(
+            [
+                discounted(schedule, self.curve).yearly(chances).sum()
+                for schedule, chances in (laid_out(self.losers, each) for each in stressed)
+            ]
+        )
+        return np.asarray(values[1:] - values[0])
 
     def gains(self, hedges: Sequence[Hedge], scenarios: Scenarios) -> FloatArray:
         """Return each hedge's gain, as hedges x paths, from a stress at the start of the given scenarios.

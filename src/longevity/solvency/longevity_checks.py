@@ -1,0 +1,68 @@
+"""Warnings about a longevity SCR: too few paths, too much hedge, or relief that the VaR does not bear out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from longevity.arrays import FloatArray
+from longevity.errors import warn
+from longevity.scenarios.estimates import Estimate
+
+if TYPE_CHECKING:
+    from longevity.solvency.longevity import LongevityCapital
+
+_WIDEST_INTERVAL = 0.05
+_FEWEST_TAIL_PATHS = 20
+_STRESS_OVER_VAR_RELIEF = 2.0
+_NOTABLE_RELIEF = 0.05
+
+
+def check_paths(capital: LongevityCapital, method: str, scr: Estimate) -> None:
+    """Warn if a simulated SCR has no randomness behind it, or too few paths."""
+    loss = capital.position(method).loss
+    if np.ptp(loss) <= capital.negligible:
+        warn(f"Nothing in the scenarios is random, so the {method} SCR is zero. Use a model with a trend.")
+    elif (
+        loss > scr.value
+    ).sum() < _FEWEST_TAIL_PATHS or scr.high - scr.low > 2 * _WIDEST_INTERVAL * scr.value:
+        warn(
+            f"{len(loss):,} paths are too few for the {method} SCR: its 95% interval runs from "
+            f"{scr.low:,.4g} to {scr.high:,.4g}. Add paths."
+        )
+
+
+def check_hedges(capital: LongevityCapital, methods: Sequence[str]) -> None:
+    """Check each hedge alone, and all of them together."""
+    selections: dict[str, tuple[str, ...]] = {f"Hedge {name!r}": (name,) for name in capital.names}
+    selections |= {"The hedges together": capital.names} if len(capital.names) > 1 else {}
+    for label, names in selections.items():
+        holdings = capital.holdings(names)
+        left = {
+            method: capital.net_loss(method, holdings).value / gross
+            for method in methods
+            if (gross := capital.net_loss(method, 0 * holdings).value) > capital.negligible
+        }
+        if over := [method for method in left if _over_hedged(capital, method, holdings)]:
+            warn(
+                f"{label}: the book is over-hedged ({', '.join(over)}), as the gain is more "
+                "than the loss. A hedged SCR is never below zero. Lower the notional."
+            )
+        relief = {method: 1 - max(share, 0) for method, share in left.items()}
+        stressed, simulated = relief.get("standard-formula", 0), relief.get("one-year", np.inf)
+        if stressed > max(_STRESS_OVER_VAR_RELIEF * simulated, simulated + _NOTABLE_RELIEF):
+            warn(
+                f"{label}: the standard-formula SCR falls by {stressed:.0%}, but the one-year VaR by "
+                f"{simulated:.0%}. The standard stress flatters it, and a supervisor may not accept the relief."
+            )
+
+
+def _over_hedged(capital: LongevityCapital, method: str, holdings: FloatArray) -> bool:
+    """Return whether the hedges gain more than the book loses in the book's own worst case."""
+    if method == "standard-formula":
+        return bool(capital.net_loss(method, holdings).value < -1e-6 * capital.stress.losses[0])
+    simulated = capital.position(method)
+    worst = simulated.loss >= capital.net_loss(method, 0 * holdings).value
+    return bool((holdings @ simulated.gains)[worst].sum() > 1.01 * simulated.loss[worst].sum())
