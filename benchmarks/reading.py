@@ -1,12 +1,9 @@
-"""Time and memory of reading a million synthetic members: `python benchmarks/reading.py`.
+"""Time and memory of reading a million synthetic members.
 
 Each file is read in a process of its own. Times are CPU seconds, without start-up; memory is that whole
 process's peak.
 """
 
-from __future__ import annotations
-
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -14,24 +11,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import PEAK_MEMORY, Row, output_of
+
 MEMBERS = 1_000_000
 SECONDS = 10
 GIGABYTES = 1
 LARGEST_GROWTH = 5
 """For four times the members."""
 
-# VmHWM is used where there is one, because ru_maxrss starts from the parent's peak on Linux.
-_READ = """
-import pathlib, re, resource, sys, time
+READ = """
+import sys, time
 from longevity.io import read_portfolio
 start = time.process_time()
 lives = len(read_portfolio(sys.argv[1]).members)
-seconds, status = time.process_time() - start, pathlib.Path("/proc/self/status")
-if status.exists():
-    peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1])
-else:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(lives, seconds, peak / 1e9)
+print(lives, time.process_time() - start, peak_bytes() / 1e9)
 """
 
 
@@ -58,14 +51,13 @@ def synthetic_members(count: int) -> pd.DataFrame:
 
 
 def _read(path: Path, count: int) -> tuple[float, float]:
-    output = subprocess.run([sys.executable, "-c", _READ, path], check=True, capture_output=True, text=True)
-    lives, seconds, gigabytes = map(float, output.stdout.split())
+    lives, seconds, gigabytes = output_of([sys.executable, "-c", PEAK_MEMORY + READ, path]) or (0, 0, 0)
     if lives != count:
-        raise RuntimeError(f"{path} gave {lives} members, not {count}.")
+        raise RuntimeError(f"{path} could not be read, or did not give {count} members.")
     return seconds, gigabytes
 
 
-def measure() -> list[tuple[str, str, str, bool]]:
+def measure() -> list[Row]:
     """Return rows of the work, what was measured, the target, and whether it is met."""
     members, rows = synthetic_members(MEMBERS), []
     dialects = {
@@ -86,8 +78,3 @@ def measure() -> list[tuple[str, str, str, bool]]:
         growth = seconds / _read(path, MEMBERS // 4)[0]
     target = f"under {LARGEST_GROWTH} times"
     return [*rows, ("Read four times the members", f"{growth:.1f} times", target, growth < LARGEST_GROWTH)]
-
-
-if __name__ == "__main__":
-    for work, measured, target, met in measure():
-        print(f"{work:<48}{measured:>12}   {target}{'' if met else '   MISSED'}")

@@ -112,3 +112,38 @@ def test_bad_experience_factors_are_listed(tmp_path):
         InputError, match=r"(?s)line 2.*like percent.*line 3.*not positive.*line 5.*duplicate"
     ):
         read_experience_factors(write(tmp_path, "factors.csv", "age,factor\n60,85\n61,0\n62,1\n62,1\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Rentenart", "Altersrente"),
+        ("Rentenbeginn", "01.04.2025"),
+        ("Date de départ", "01/04/2025"),
+        ("Retirement Date", "45748"),
+        ("End Date", ""),
+        ("Partner", "ja"),
+    ],
+)
+def test_a_header_like_ours_is_no_misspelling_if_its_cells_are_something_else(portfolio, header, cell):
+    with pytest.warns(LongevityWarning, match=f"not used: '{header}'.*every pension counts as in payment"):
+        book = portfolio(f"sex;age;amount;{header}\nm;65;100;{cell}\n")
+    assert book.column("start_age").tolist() == [0]
+
+
+@pytest.mark.parametrize("share", ["0,6", "60"])
+def test_a_share_without_a_sign_is_never_taken_for_a_partners_amount(portfolio, share):
+    text = f"Sexe;Age;Rente;Réversion;Sexe conjoint;Age conjoint\nH;65;12000;{share};F;62\nH;66;9000;;;\n"
+    with pytest.raises(InputError, match=r"line 2, column 'Réversion'.*look like shares"):
+        portfolio(text)
+    book = portfolio(text, columns={"partner_amount": "Réversion"})
+    assert book.partner_amount == float(share.replace(",", "."))
+
+
+@pytest.mark.parametrize("header", ["Jaarlijks pensioen", "Montant de la rente", "Jährliche Rente"])
+def test_an_export_with_two_ids_accounting_zeros_and_a_grand_total(portfolio, header):
+    rows = "1;A7;M;65;€ 1.200,50\n2;A7;F;70; € -   \nGesamtergebnis;;;;€ 1.200,50\n"
+    with pytest.warns(LongevityWarning, match="'Polisnummer'|left out as totals"):
+        book = portfolio(f"Nr;Polisnummer;sex;age;{header}\n{rows}")
+    assert book.members["id"].tolist() == ["1", "2"]
+    assert book.column("annual_amount").tolist() == [1200.5, 0]

@@ -145,3 +145,11 @@ def test_the_belgian_tables_read(published):
     assert from_q[0] == 0.017632
     assert_allclose(from_l[:80], from_q[:80], atol=2e-6)
     assert read_table(published / "belgium-1968-1972-graduated.csv", where={"table": "HS"}).q[0] == 0.000641
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_open_last_age_stands_for_all_higher_ages_without_a_warning(table):
+    text = "age,qx\n88,0.1\n89,0.2\n90+,0.25\n"
+    assert table(text).period_life_expectancy(90) == pytest.approx(0.5 + 0.75 / 0.25)
+    assert not table(text, ages=(88, 89)).open_last_age
+    assert not table(text.replace("+", "")).open_last_age

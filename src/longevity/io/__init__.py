@@ -7,9 +7,10 @@ The readers share one layer, from the bottom up: `files` (bytes and text), `shee
 from longevity.io.curves import read_curve
 from longevity.io.dialect import Dialect
 from longevity.io.experience import read_experience, read_experiences
+from longevity.io.factors import read_experience_factors
 from longevity.io.members import read_portfolio
 from longevity.io.model_files import read_model, save_model
-from longevity.io.tables import read_experience_factors, read_table
+from longevity.io.tables import read_table
 
 __all__ = [
     "Dialect",

@@ -76,10 +76,21 @@ class Column:
         codes, distinct = self._distinct
         return object_array([read(cell) for cell in distinct])[codes]
 
+    def where(self, test: Callable[[object], bool]) -> BoolArray:
+        """Return which cells pass a test, calling it once for each distinct one."""
+        codes, distinct = self._distinct
+        return np.fromiter(map(test, distinct), dtype=bool, count=len(distinct))[codes]
+
     @cached_property
     def empty(self) -> BoolArray:
         """Where a cell is blank, or holds a mark for no value such as ".", ":" or "N/A"."""
-        return np.fromiter(map(_BLANKS.__contains__, self.cells), dtype=bool, count=len(self.cells))
+        return self.empty_among(np.ones(len(self.cells), dtype=bool))
+
+    def empty_among(self, rows: BoolArray) -> BoolArray:
+        """Return which of the marked rows are empty, without looking at the others."""
+        empty = rows.copy()
+        empty[rows] = np.fromiter(map(_BLANKS.__contains__, self.cells[rows]), dtype=bool)
+        return empty
 
     def refuse(self, rows: BoolArray, cause: str) -> None:
         """Record a fault for each marked row; `cause` ends with the remedy, and "{}" in it is the cell."""
@@ -92,15 +103,15 @@ class Column:
         header = self.header if isinstance(self.header, str) else self.header[row]
         return f"line {self.lines[row]}, column {shown(header)}"
 
-    def _refuse_first(self, rows: BoolArray, cause: str) -> None:
+    def refuse_first(self, rows: BoolArray, cause: str) -> None:
+        """Record a fault of the whole column once, at the first marked row."""
         self.refuse(rows & (np.cumsum(rows) == 1), cause)
 
     def _require(self, unread: BoolArray, optional: bool, cause: str) -> None:
-        if not unread.any():
-            return
-        self.refuse(unread & ~self.empty, cause)
+        empty = self.empty_among(unread)
+        self.refuse(unread & ~empty, cause)
         if not optional:
-            self.refuse(self.empty, "there is no value. Fill it in, or remove the row.")
+            self.refuse(empty, "there is no value. Fill it in, or remove the row.")
 
     def texts(self, *, optional: bool = False) -> Cells:
         """Return the cells as text, leading zeros kept; None where empty."""
@@ -115,7 +126,9 @@ class Column:
         """Return "male" or "female", or "total" if that is allowed; None where empty."""
         sexes = self.each(lambda cell: sex if (sex := sex_of(cell)) != "total" or total else None)
         known = "male, female or total" if total else "male or female"
-        self._require(pd.isna(sexes), optional, f"unknown sex {{}}. Write {known} (or M/F, M/V, H/F, M/W).")
+        self._require(
+            ~sexes.astype(bool), optional, f"unknown sex {{}}. Write {known} (or M/F, M/V, H/F, M/W)."
+        )
         return sexes
 
     def flags(self) -> BoolArray:
@@ -132,7 +145,7 @@ class Column:
         """
         values, divisors = self._numbers(optional, grouped)
         if self.stated_unit == "percent":
-            self._refuse_first(~self.empty, "the header says percent. Give the number itself, and rename it.")
+            self.refuse_first(~self.empty, "the header says percent. Give the number itself, and rename it.")
         self.refuse(divisors > 1, "{} is a percentage. Give the number itself.")
         return np.where(divisors > 1, np.nan, values)
 
@@ -150,7 +163,7 @@ class Column:
         """
         values, divisors = self._numbers(optional, grouped=False)
         bare = (divisors == 1) & (np.abs(values) > 0)
-        typed = self.each(lambda cell: isinstance(cell, float)).astype(bool)
+        typed = self.where(lambda cell: isinstance(cell, float))
         unit = self.dialect.unit or self.stated_unit
         choose = 'Set unit to "decimal" or "percent".'
         if not unit and (divisors > 1).any():
@@ -158,7 +171,7 @@ class Column:
             values = np.where(bare & ~typed, np.nan, values)
         elif unit == "percent" and not self.dialect.unit and not (np.abs(values[typed]) > largest).any():
             # A workbook stores a cell that shows 2% as 0.02, whatever its header says.
-            self._refuse_first(bare & typed, f"{{}} may be a decimal, despite its header. {choose}")
+            self.refuse_first(bare & typed, f"{{}} may be a decimal, despite its header. {choose}")
         values = values / np.where(divisors > 1, divisors, UNITS[unit or "decimal"])
         wrong = np.abs(values) > largest
         cause = f"{{}} is above {largest:g}, too large for {what}"
@@ -175,7 +188,9 @@ class Column:
         """Return each cell's number as written, and what its sign (% or ‰) divides it by."""
         repetitive = len(set(self.cells[:_SAMPLE_CELLS])) < _SAMPLE_CELLS / 4
         codes, distinct = self._distinct if repetitive else (np.arange(len(self.cells)), self.cells)
-        is_text = np.fromiter(map(isinstance, distinct, repeat(str)), dtype=bool, count=len(distinct))
+        is_text = np.ones(len(distinct), dtype=bool)
+        if not self.delimiter:
+            is_text[:] = np.fromiter(map(isinstance, distinct, repeat(str)), dtype=bool, count=len(distinct))
         values, divisors = np.full(len(distinct), np.nan), np.ones(len(distinct))
         values[~is_text] = [
             c if isinstance(c, float) and abs(c) < np.inf else np.nan for c in distinct[~is_text]
@@ -200,7 +215,7 @@ class Column:
         currencies = {name: sign for sign, name in numerals.CURRENCIES.items() if sign in joined}
         if len(currencies) > 1:
             rarest = min(currencies.values(), key=joined.count)
-            rows = self.each(lambda cell: rarest in str(cell)).astype(bool)
+            rows = self.where(lambda cell: rarest in str(cell))
             self.refuse(rows, "{} is in another currency than the rest. Convert the amounts to one.")
 
     def _decimal_mark(self, lines: str, grouped: bool) -> str:
@@ -215,7 +230,7 @@ class Column:
         nearby = numerals.marks_shown(numerals.plain_lines(_SIGN.sub("", text) for text in self.neighbours))
         if len(nearby) == 1:
             return nearby[0]
-        rows = self.each(lambda cell: bool(numerals.doubtful(numerals.plain_lines([str(cell)])))).astype(bool)
+        rows = self.where(lambda cell: bool(numerals.doubtful(numerals.plain_lines([str(cell)]))))
         # A comma-separated file has decimal points, but 12.500 is too like an amount to take on trust.
         if self.delimiter == "," and not any(text[-4] == "." and text[-1] == "0" for text in doubtful):
             # A warning reaches the report, so it never quotes a cell.
@@ -225,7 +240,7 @@ class Column:
                 'For a decimal comma, set decimal to ",".'
             )
         else:
-            self._refuse_first(
+            self.refuse_first(
                 rows,
                 "{} is ambiguous: its mark could be decimal or could separate thousands. "
                 'Set decimal to "." or ",".',
@@ -238,16 +253,16 @@ class Column:
         both = [readings(cell) for cell in distinct]
         order = self.dialect.date_order or self._date_order(both)
         chosen = [date.day_first if order == "day-first" else date.month_first for date in both]
-        dates = np.array(chosen, dtype="datetime64[D]")[codes]
+        dates = np.array([date and date.isoformat() for date in chosen], dtype="datetime64[D]")[codes]
         unread = np.isnat(dates)
         other_order = unread & np.array([any(date) for date in both], dtype=bool)[codes]
         self.refuse(other_order, f"{{}} is not {order}, like its column. Correct it, or set date_order.")
         self._require(
             unread & ~other_order, optional, "{} is not a date. Write it as 1958-03-31, with the whole year."
         )
-        serials = [cell_text(cell) for cell in distinct if re.fullmatch(r"\d+", cell_text(cell))]
+        serials = [text for text in map(cell_text, distinct) if text.isdecimal()]
         if serials and all(len(text) == 4 and "1850" <= text <= "2150" for text in serials):
-            years = self.each(lambda cell: cell_text(cell).isdecimal()).astype(bool)
+            years = self.where(lambda cell: cell_text(cell).isdecimal())
             self.refuse(years, "{} looks like a year, not a date. Give the day and the month too.")
             dates[years] = np.datetime64("NaT")
         return dates
@@ -262,8 +277,8 @@ class Column:
                 and all(d.day <= 12 for d in typed)
                 and any(d.day != d.month for d in typed)
             ):
-                self._refuse_first(
-                    self.each(lambda cell: isinstance(cell, dt.date)).astype(bool),
+                self.refuse_first(
+                    self.where(lambda cell: isinstance(cell, dt.date)),
                     "only the dates with a day up to 12 are real dates and the others are text, so Excel may "
                     "have swapped day and month. Import the file again, or set date_order if they are right.",
                 )
@@ -274,7 +289,7 @@ class Column:
         if len(nearby) == 1:
             return next(iter(nearby))
         if not all("." in cell[:3] for cell in distinct[open_dates]):  # 01.02.1960 is day first everywhere
-            self._refuse_first(
+            self.refuse_first(
                 open_dates[codes],
                 '{} is ambiguous, and no date in the column settles it. Set date_order to "day-first" or '
                 '"month-first".',

@@ -5,20 +5,21 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from longevity.arrays import IntArray
 from longevity.errors import InputError
 from longevity.io import limits
-from longevity.io.grid import Grid, tidy_texts
+from longevity.io.grid import Grid, object_array, tidy_texts
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LINES = 300
 _BLOCK_ROWS = 500
-_KNOWN_TEXTS = 5_000
+_KNOWN_TEXTS = 50_000
 _PIECE = 20_000
 _ONE_VALUE = re.compile(r"[^\t;|,]+|[^\t;|,]*\d(,\d+|(,\d{3})+)(\.\d+)?[^\t;|,]{0,5}")
 _ALIGNED_NUMBERS = re.compile(r" *([^\W\d]+ +)?\d[\d.+-]*( +[^\s;|,]+)* +[\d.][\d.eE+-]* *")
@@ -33,7 +34,7 @@ def text_grid(text: str, source: str, name: str, delimiter: str | None = None) -
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     delimiter = delimiter or _find_delimiter(list(islice(_lines(text, source), _SAMPLE_LINES)))
     cells = np.full((text.count("\n") + 1, 1), "", dtype=object)
-    known: dict[str, str] = {}
+    known: defaultdict[int, dict[str, str]] = defaultdict(dict)
     lines, widths, height = [], [], 0
     for starts, rows in _blocks(text, source, delimiter):
         lengths = np.fromiter(map(len, rows), dtype=np.int64, count=len(rows))
@@ -41,15 +42,12 @@ def text_grid(text: str, source: str, name: str, delimiter: str | None = None) -
             limits.require_shape(source, len(cells), width)
             filled, cells = cells[:height], np.full((len(cells), width), "", dtype=object, order="F")
             cells[:height, : filled.shape[1]] = filled
-        texts = tidy_texts(list(chain.from_iterable(rows)))
-        # Equal cells share one object, which keeps a large file small.
-        known = known if len(known) < _KNOWN_TEXTS else {}
-        shared = np.fromiter(map(known.setdefault, texts, texts), dtype=object, count=len(texts))
-        block = cells[height : height + len(rows), :width]
-        if lengths.min() == width:
-            block[:] = shared.reshape(block.shape)
-        else:
-            block[np.arange(width) < lengths[:, None]] = shared
+        for position, column in enumerate(zip_longest(*rows, fillvalue="")):
+            texts = tidy_texts(column)
+            # Equal cells share one object, which keeps a large file small, until a column proves too varied.
+            if len(known[position]) < _KNOWN_TEXTS:
+                texts = list(map(known[position].setdefault, texts, texts))
+            cells[height : height + len(rows), position] = object_array(texts)
         height += len(rows)
         lines.append(starts)
         widths.append(lengths)

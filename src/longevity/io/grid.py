@@ -57,7 +57,7 @@ def tidy(cell: Any) -> object:
     return cell if isinstance(cell, dt.date) else str(cell)
 
 
-def tidy_texts(texts: list[str]) -> list[str]:
+def tidy_texts(texts: Sequence[str]) -> Sequence[str]:
     """Return `tidy` of each text, at little cost where none needs it."""
     joined = "".join(texts)
     if '="' in joined:
@@ -71,7 +71,7 @@ def object_array(values: Sequence[object]) -> Cells:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
-def tidy_column(column: Cells) -> Cells:
+def tidy_column(column: Cells | pd.Series[Any]) -> Cells:
     """Return `tidy` of each cell; equal cells share one object, which keeps large files small."""
     codes, distinct = pd.factorize(column)
     return object_array([*map(tidy, distinct), ""])[codes]
@@ -87,8 +87,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     for position, (name, column) in enumerate(frame.items()):
         cells[0, position] = tidy(name)
         try:
-            codes, distinct = pd.factorize(column)
+            cells[1:, position] = tidy_column(column)
         except TypeError:
-            codes, distinct = pd.factorize(column.astype(str))
-        cells[1:, position] = object_array([*map(tidy, distinct), ""])[codes]
+            cells[1:, position] = tidy_column(column.astype(str))
     return Grid(source=source, name="", cells=cells, lines=np.arange(1, len(cells) + 1))

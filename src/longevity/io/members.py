@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
@@ -9,11 +10,14 @@ import numpy as np
 import pandas as pd
 
 from longevity.errors import InputError, warn
+from longevity.io.columns import Column
+from longevity.io.dates import readings
 from longevity.io.dialect import Dialect, ReadingSettings
+from longevity.io.factors import read_experience_factors
 from longevity.io.files import FilePath
+from longevity.io.numerals import plain_lines
 from longevity.io.records import AGE, SEX, Field, Records, read_records
-from longevity.io.tables import read_experience_factors
-from longevity.io.words import listing
+from longevity.io.words import cell_text, listing, sex_of
 from longevity.liabilities.portfolio import (
     DATE_COLUMNS,
     MAX_INDEXATION,
@@ -22,9 +26,13 @@ from longevity.liabilities.portfolio import (
     complete_members,
 )
 
+_AGE_LIKE = r"\d{1,3}([.,]\d+)?( ?[a-zA-Z]+)?"
+_NUMBER_LIKE = r"[-+]?[\d.,]+ ?(%|‰|bps?)?"
+_SAMPLE_CELLS = 100
+_LEAST_PARTNER_SHARE = 0.1
 _BIRTH_DATES = (
     "birth date, date of birth, dob, born, birthday, geboortedatum, geb datum, gebdat, date de naissance, "
-    "date naissance, naissance, geburtsdatum, geburtstag"
+    "date naissance, naissance, ne le, nee le, geburtsdatum, geburtstag"
 )
 
 
@@ -38,8 +46,9 @@ FIELDS = (
         "id",
         "member id, member, member number, policy, policy id, policy number, nr, nummer, deelnemer, "
         "deelnemersnummer, deelnemernummer, polisnummer, identifiant, matricule, numero, personalnummer, "
-        "mitgliedsnummer, versichertennummer",
+        "mitgliedsnummer, versichertennummer, lidnummer, n adherent, numero adherent",
         required=False,
+        any_will_do=True,
     ),
     SEX,
     Field("age", AGE.aliases, required=False),
@@ -48,7 +57,9 @@ FIELDS = (
         "annual_amount",
         "amount, annual pension, pension, annuity, jaarbedrag, bedrag, jaarpensioen, pensioen, uitkering, "
         "jaaruitkering, ouderdomspensioen, montant annuel, montant, rente annuelle, pension annuelle, rente, "
-        "jahresrente, jahresbetrag, betrag",
+        "jahresrente, jahresbetrag, betrag, yearly amount, yearly pension, pension amount, jaarlijks bedrag, "
+        "jaarlijks pensioen, jaarlijkse uitkering, pensioenbedrag, montant de la rente, montant de la pension, "
+        "montant annuel de la rente, jahrliche rente, jahrlicher betrag, altersrente, rentenbetrag",
     ),
     Field(
         "start_age",
@@ -108,19 +119,50 @@ def _read_members(members: FilePath | pd.DataFrame, dialect: Dialect) -> tuple[p
             f"{records.source} has no column for age or birth_date; it has "
             f"{listing(filter(None, records.header), 20)}. Rename the header, or set columns to map it."
         )
-    records.refuse_misspelt()
+    records.refuse_misspelt(_could_be)
     columns = {field.name: _read_column(records, field) for field in FIELDS if field.name in records}
     frame = pd.DataFrame(columns, index=pd.Index(records.lines, name="line"), copy=False)
+    if "partner_amount" in records and "partner_amount" not in dialect.columns:
+        _refuse_shares(records["partner_amount"], frame)
     try:
         records.raise_any()
     except InputError:
         check_members(complete_members(frame, records.source), records.problems)
         records.raise_any()
     if unknown := [records.header[position] for position in records.unknown]:
-        warn(f"{records.source}: these columns are not used: {listing(unknown)}. Set columns to map any.")
+        now = "" if "start_age" in records else " Without start_age, every pension counts as in payment."
+        warn(
+            f"{records.source}: these columns are not used: {listing(unknown)}. Set columns to map any.{now}"
+        )
     if "partner_amount" not in records and any(name.startswith("partner") for name in columns):
         warn(f"{records.source} has partners but no column partner_amount, so none of them has a pension.")
     return frame, records.source
+
+
+def _could_be(name: str, column: Column) -> bool:
+    """Return whether any of a column's first cells suits a field, as a date does not suit an age."""
+
+    def suits(cell: object) -> bool:
+        if name.endswith("sex"):
+            return sex_of(cell) is not None
+        if name in DATE_COLUMNS:
+            return any(readings(cell))
+        text = plain_lines([cell_text(cell)])
+        return bool(re.fullmatch(_AGE_LIKE if name.endswith("age") else _NUMBER_LIKE, text))
+
+    return name == "id" or any(map(suits, column.cells[~column.empty][:_SAMPLE_CELLS]))
+
+
+def _refuse_shares(column: Column, frame: pd.DataFrame) -> None:
+    """Record a fault if the partners' amounts all look like shares of the members', as 0.6 or 70 do."""
+    paid = frame["partner_amount"] > 0
+    partners, own = frame["partner_amount"][paid], frame["annual_amount"][paid]
+    if partners.max() <= 100 and partners.sum() < _LEAST_PARTNER_SHARE * own.sum():
+        column.refuse_first(
+            paid.to_numpy(),
+            "{} and the others look like shares of the member's pension. Give the partner's pension in "
+            "money; if it already is, set columns to map partner_amount to this header.",
+        )
 
 
 def _read_column(records: Records, field: Field) -> np.ndarray[Any, Any]:
@@ -140,5 +182,5 @@ def _read_column(records: Records, field: Field) -> np.ndarray[Any, Any]:
         values = column.numbers(optional=optional, grouped=not field.name.endswith("age"))
         harmless = np.nan if field.name == "end_age" else 0
     if (unread := pd.isna(values)).any():
-        values[unread & ~(column.empty & optional)] = harmless
+        values[unread & ~column.empty_among(unread & optional)] = harmless
     return values

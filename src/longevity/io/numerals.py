@@ -20,6 +20,7 @@ _CURRENCY = "|".join(map(re.escape, CURRENCIES))
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+"
 _SPACES = str.maketrans("\xa0\u2009\u202f\u2019\u2212\u2013", "   '--")
 _CLEANING = (
+    ("€£$¥EGUC", rf"(?m)^(?:(?:{_CURRENCY}) *-|- *(?:{_CURRENCY}))$", "0"),  # Excel's accounting format
     ("€£$¥EGUCe", rf"(?m)^([-+(]?) *(?:{_CURRENCY}) *(?=[-+(\d.,])", r"\1"),
     ("€£$¥EGUCe", rf"(?m)(?<=[\d.,)-]) ?(?:{_CURRENCY})(?=\)?$)", ""),
     ("-", r"(?m)(?<=\d)[.,]--?$", ""),  # Dutch and Swiss prices: 1.250,-

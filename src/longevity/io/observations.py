@@ -149,9 +149,7 @@ def _rows_with_ages(records: Records) -> BoolArray:
             "age (the 1x1 files of the Human Mortality Database)."
         )
     other = kinds == "other"
-    wordy = column.each(lambda cell: cell != "" and not any(c.isdigit() for c in cell_text(cell))).astype(
-        bool
-    )
+    wordy = column.where(lambda cell: cell != "" and not any(c.isdigit() for c in cell_text(cell)))
     if len(tops := np.flatnonzero(kinds == "open")) and wordy[tops[-1] + 1 :].all():
         other[tops[-1] + 1 :] = True
     if other.all():
@@ -163,7 +161,7 @@ def _rows_with_ages(records: Records) -> BoolArray:
 
 def _ages(column: Column) -> Cells:
     ages = column.each(age_of)
-    bad = column.each(lambda cell: age_of(cell).kind == "bad").astype(bool)
+    bad = column.where(lambda cell: age_of(cell).kind == "bad")
     column.refuse(bad, f"{{}} is not a whole age from 0 to {limits.MAX_AGE}. Correct it.")
     return ages
 

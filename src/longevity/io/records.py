@@ -22,7 +22,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -54,13 +54,15 @@ class Field:
     """A column that a reader wants, and other headers for it, separated by commas.
 
     Case, accents, spaces and punctuation never matter, and nor does a remark such as "(EUR)". An `exact`
-    field needs its very name, for a table that has both `A` and `a`.
+    field needs its very name, for a table that has both `A` and `a`. Several columns that name one field
+    are a fault, unless `any_will_do`: then the first is read.
     """
 
     name: str
     aliases: str = ""
     required: bool = True
     exact: bool = False
+    any_will_do: bool = False
 
     @cached_property
     def keys(self) -> list[str]:
@@ -104,7 +106,8 @@ def match_fields(header: Sequence[object], fields: Sequence[Field], dialect: Dia
     for field in fields:
         matches = [(position, cell) for position, cell in free if field.matches(cell)]
         by_name = [position for position, cell in matches if key(cell) == field.keys[0]]
-        found[field.name] = mapped.get(field.name, by_name or [position for position, _ in matches])
+        positions = mapped.get(field.name, by_name or [position for position, _ in matches])
+        found[field.name] = positions[:1] if field.any_will_do else positions
     return {name: positions for name, positions in found.items() if positions}
 
 
@@ -226,8 +229,11 @@ class Records:
         """The positions of the columns with a header that no field has taken."""
         return [position for position, text in enumerate(self.header) if text and position not in self._taken]
 
-    def refuse_misspelt(self) -> None:
-        """Record a fault for an unknown header that is close to a field which the table lacks."""
+    def refuse_misspelt(self, could_be: Callable[[str, Column], bool] | None = None) -> None:
+        """Record a fault for an unknown header that is close to a field which the table lacks.
+
+        `could_be` tells whether a column's cells suit a field; one whose cells do not is something else.
+        """
         for position in self.unknown:
             header = self.header[position]
             spellings = {
@@ -239,9 +245,9 @@ class Records:
                 and (len(spelling) > 7 or spelling == field.keys[0])
             }
             bare = key(_REMARK.sub("", header[:200]))
-            close = difflib.get_close_matches(bare, spellings, n=1, cutoff=0.8)
-            if close and not _OTHER_THING.search(bare):
-                name = spellings[close[0]]
+            close = [spellings[text] for text in difflib.get_close_matches(bare, spellings, cutoff=0.8)]
+            suited = (name for name in close if not could_be or could_be(name, self.block([position])))
+            if not _OTHER_THING.search(bare) and (name := next(suited, None)):
                 self.problems.add(
                     f"column {shown(header)}",
                     f"this header is not known, but it is close to {name}. Rename it, or set columns to map "

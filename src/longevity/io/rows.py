@@ -12,7 +12,8 @@ from longevity.io.grid import Cells, Grid
 from longevity.io.words import cell_text, sex_of
 
 TOTAL = re.compile(
-    r"(sub|grand |eind)?(tota(l|ls|al|ux)|sum|som|somme|summe|gesamt|insgesamt)\b|all ages|alle leeftijden",
+    r"(sub|grand |eind)?(tota(l|ls|al|ux)|sum|som|somme|summe|gesamt(summe|ergebnis)?|insgesamt)\b|"
+    r"all ages|alle leeftijden",
     re.IGNORECASE,
 )
 _SOURCE = re.compile(r"(source|sources|bron|quelle) ?:|©", re.IGNORECASE)

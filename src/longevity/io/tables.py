@@ -1,4 +1,4 @@
-"""Reading life tables and experience factors."""
+"""Reading life tables."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from longevity.errors import InputError, warn
-from longevity.io import limits
 from longevity.io.dialect import Dialect, ReadingSettings
 from longevity.io.files import FilePath, decode, read_bytes
 from longevity.io.labels import title_label
@@ -26,9 +25,8 @@ from longevity.io.observations import (
     standard_sex,
     stated_measures,
 )
-from longevity.io.records import AGE, SEX, Field, read_records
 from longevity.io.sheets import unpack_sheets
-from longevity.io.words import SEX_NAMES, listing
+from longevity.io.words import listing
 from longevity.io.xtbml import read_xtbml
 from longevity.tables.life_table import LifeTable, q_from_rate
 
@@ -56,7 +54,7 @@ def read_table(
     name, measure, year_end_ages = PurePath(source).name, "q", False
     if content[:200].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"<"):
         table, title = read_xtbml(decode(content, source, dialect.encoding), source, dialect.select_age)
-        table, name = table.assign(sex=title_label(title).sex or UNSTATED, mark=""), title or name
+        table, name = table.assign(sex=title_label(title).sex or UNSTATED, mark="", open=False), title or name
     elif dialect.select_age is not None:
         raise InputError(f"{source} is not a select table in XTbML. Leave out select_age.")
     else:
@@ -65,7 +63,8 @@ def read_table(
         table = observe(layouts, stated, measure, ages, years)
         year_end_ages = any(layout.year_end_ages for layout in layouts)
     held = choose_sex(source, set(table["sex"]), sex)
-    grid = by_age_and_year(_one_kind_of_period(table[table["sex"] == held], source), source)
+    table = _one_kind_of_period(table[table["sex"] == held], source)
+    grid = by_age_and_year(table, source)
     static = grid.shape[1] == 1
     if grid.columns[0]:
         grid = part_of(grid, source, years=years)
@@ -79,6 +78,7 @@ def read_table(
         first_year=None if static else int(q.columns[0]),
         sex=held or (standard_sex(sex) if sex else None),
         name=name,
+        open_last_age=bool(table["open"][table["age"] == q.index[-1]].any()),
     )
 
 
@@ -177,52 +177,3 @@ def _complete(q: pd.DataFrame, filled: pd.DataFrame, source: str) -> pd.DataFram
     if young.size and np.median(young) > _HIGHEST_YOUNG_Q:
         warn(f"{source} has q near {np.median(young):.2g} at ages 10-40. If it is in percent, set unit.")
     return filled
-
-
-_FACTOR_FIELDS = (
-    AGE,
-    Field("sex", SEX.aliases, required=False),
-    Field(
-        "factor", "factors, multiplier, experience factor, ervaringsfactor, facteur, faktor", required=False
-    ),
-    *(
-        Field(sex, ",".join(f"{w},factor {w},{w} factor" for w in SEX_NAMES if SEX_NAMES[w] == sex), False)
-        for sex in ("male", "female")
-    ),
-)
-
-
-def read_experience_factors(
-    path: FilePath | pd.DataFrame, **settings: Unpack[ReadingSettings]
-) -> dict[str, pd.Series[float]]:
-    """Read multipliers on q by age, for each sex.
-
-    The columns are age, factor and optionally sex, or age, male and female. Without a sex, or with "total",
-    both sexes get the factors. The settings are those of `Dialect`.
-    """
-    records = read_records(path, _FACTOR_FIELDS, Dialect.of(settings))
-    names = [name for name in ("factor", "male", "female") if name in records]
-    if not names or ("factor" in names and len(names) > 1):
-        raise InputError(
-            f"{records.source} needs a column factor, or else the columns male and female; it has "
-            f"{listing(filter(None, records.header))}. Rename the headers, or set columns to map them."
-        )
-    records.refuse_misspelt()
-    ages = records["age"].whole_numbers(0, limits.MAX_AGE)
-    sexes = records["sex"].sexes(total=True) if "sex" in records else np.full(len(records), "total")
-    values = {n: records[n].rates(largest=10, what="a factor on q") for n in names}
-    for name, factors in values.items():
-        records[name].refuse(factors <= 0, "{} is not positive. Give a multiplier, such as 0.85.")
-    result, repeats = {}, np.zeros(len(records), dtype=bool)
-    for sex in ("male", "female"):
-        factors = values.get(sex, values.get("factor", np.full(len(records), np.nan)))
-        rows = ((sexes == sex) | (sexes == "total")) & ~np.isnan(factors + ages)
-        if rows.any():
-            series = pd.Series(factors[rows], pd.Index(ages[rows].astype(np.int64), name="age"), name=sex)
-            repeats[rows] |= series.index.duplicated()
-            result[sex] = series.sort_index()
-    records["age"].refuse(repeats, "{} is a duplicate of an earlier age for that sex. Remove one.")
-    records.raise_any()
-    if len(result) == 1:
-        warn(f"{records.source} has factors for {next(iter(result))} lives only; the other sex has none.")
-    return result

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
-from itertools import repeat
+from operator import itemgetter
 
 import numpy as np
 from defusedxml import ElementTree
@@ -18,7 +18,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from longevity.errors import InputError
 from longevity.io import limits
-from longevity.io.grid import Grid, object_array, tidy_column
+from longevity.io.grid import Grid, object_array, tidy, tidy_column
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -79,7 +79,9 @@ def workbook_sheets(
         limits.require_shape(place, height, width)
         cells = np.full((height, width), "", dtype=object, order="F")
         for position in range(len(rows[0]) if rows else 0):
-            column = [str(cell).upper() if isinstance(cell := row[position], bool) else cell for row in rows]
+            column: list[object] = list(map(itemgetter(position), rows))
+            if bool in map(type, column):  # True equals 1.0, so the two would be taken for one cell
+                column = [tidy(cell) for cell in column]
             cells[: len(rows), position] = tidy_column(object_array(column))
         for (row, position), text in faulty.items():
             cells[row - 1, position - 1] = text
@@ -141,9 +143,9 @@ def _check_sheet(archive: zipfile.ZipFile, name: str, place: str) -> dict[tuple[
     height = width = text_bytes = 0
     faulty = {}
     for piece in _pieces(archive, _sheet_part(archive, name), b"c>"):
-        if filled := _FILLED_CELL.findall(piece):
-            letters = set(map(bytes.rstrip, filled, repeat(string.digits.encode())))
-            rows = set(map(bytes.lstrip, filled, repeat(string.ascii_letters.encode())))
+        if filled := b" ".join(_FILLED_CELL.findall(piece)):
+            letters = set(filled.translate(None, string.digits.encode()).split())
+            rows = set(filled.translate(None, string.ascii_letters.encode()).split())
             height, width = max(height, *map(int, rows)), max(width, *map(_column_number, letters))
             limits.require_shape(place, height, width)
         if text_sizes.max() * limits.MAX_CELLS > 10 * limits.MAX_INFLATED_BYTES:
