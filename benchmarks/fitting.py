@@ -5,11 +5,13 @@ The peers run as separate programs on the same data, and must reach the same dev
     python -m venv .venv-bench && .venv-bench/bin/pip install pystmomo==0.1.1
     apt-get install r-cran-gnm
 
-Times are the least of several runs, on one thread.
+Times are the least of several runs, on one thread. A machine's speed drifts, so ours and pystmomo take turns,
+and the round with the median ratio is reported.
 """
 
 import tempfile
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -21,19 +23,21 @@ from longevity.scenarios.bootstrap import bootstrap
 from longevity.scenarios.execution import Runner
 from longevity.tables.life_table import rate_from_q
 
+ROUNDS = 5
+
 PYSTMOMO = """
 import time, numpy as np, pystmomo
 deaths, exposure = np.loadtxt("deaths.txt"), np.loadtxt("exposure.txt")
 def least(work, runs):
     times = []
     for _ in range(runs):
-        start = time.process_time()
+        start = time.perf_counter()
         result = work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return result, min(times)
 ages, years, every_cell = np.arange(90), np.arange(1961, 2008), np.ones_like(deaths)
-fit, seconds = least(lambda: pystmomo.lc().fit(deaths, exposure, ages, years, wxt=every_cell), 20)
-_, refits = least(lambda: pystmomo.semiparametric_bootstrap(fit, nboot=20, seed=1), 5)
+fit, seconds = least(lambda: pystmomo.lc().fit(deaths, exposure, ages, years, wxt=every_cell), 10)
+_, refits = least(lambda: pystmomo.semiparametric_bootstrap(fit, nboot=20, seed=1), 2)
 print(fit.deviance, seconds, refits / 20)
 """
 
@@ -64,13 +68,22 @@ def _peer(command: list[str], folder: str, deviance: float) -> list[float] | str
     )
 
 
-def _row(work: str, ours: float, peer: str, times: list[float] | str, position: int, factor: int) -> Row:
-    target = f"{factor} times faster than {peer}"
-    if isinstance(times, str):
-        return work, f"{ours * 1e3:.1f} ms; {peer} {times}", target, False
-    ratio = times[position] / ours
-    measured = f"{ours * 1e3:.1f} ms against {times[position] * 1e3:,.0f} ms: {ratio:.0f} times"
-    return work, measured, target, ratio >= factor
+def _row(
+    work: str, peer: str, rounds: list[tuple[float, list[float] | str]], position: int, factor: int
+) -> Row:
+    """Return the round, of our time and the peer's times, that has the median ratio."""
+    target, pairs = f"{factor} times faster than {peer}", []
+    for ours, times in rounds:
+        if isinstance(times, str):
+            return work, f"{ours * 1e3:.1f} ms; {peer} {times}", target, False
+        pairs.append((times[position] / ours, ours, times[position]))
+    ratio, ours, theirs = median_low(pairs)
+    return (
+        work,
+        f"{ours * 1e3:.1f} ms against {theirs * 1e3:,.0f} ms: {ratio:.0f} times",
+        target,
+        ratio >= factor,
+    )
 
 
 def measure() -> list[Row]:
@@ -81,22 +94,25 @@ def measure() -> list[Row]:
     plain, cohort = fit_model("lc", data), fit_model("rh", data)
     model, part, rng = plain.model, plain.part(), np.random.default_rng(1)
     next_year = {0: rate_from_q(model.central_q(0, 1)[:90])}
-    with threadpool_limits(1):
-        # Asking for the BIC includes the likelihood and the count of parameters in the time.
-        lee_carter = least(lambda: fit_model("lc", data).bic, 50)
-        with_cohort = least(lambda: fit_model("rh", data).bic, 10)
-        sample = least(lambda: bootstrap(model, 100, runner=Runner(workers=1)), 5) / 100
-        refits = least(lambda: all(model.calibration.refit(next_year, rng) for _ in range(10_000)), 1)
-    with tempfile.TemporaryDirectory() as folder:
+    fits, samples = [], []
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         start = np.concatenate([part.base, part.loadings["period"], part.period_indices["period"]])
         for name, values in {"deaths": data.deaths, "exposure": data.exposure, "start": start}.items():
             np.savetxt(Path(folder, f"{name}.txt"), values)
         Path(folder, "cohort.R").write_text(GNM)
-        pystmomo = _peer([str(PEER_PYTHON), "-c", PYSTMOMO], folder, plain.deviance)
+        for _ in range(ROUNDS):
+            pystmomo = _peer([str(PEER_PYTHON), "-c", PYSTMOMO], folder, plain.deviance)
+            # Asking for the BIC includes the likelihood and the count of parameters in the time.
+            fits.append((least(lambda: fit_model("lc", data).bic, 50), pystmomo))
+            samples.append(
+                (least(lambda: bootstrap(model, 100, runner=Runner(workers=1)), 3) / 100, pystmomo)
+            )
+        with_cohort = least(lambda: fit_model("rh", data).bic, 10)
         gnm = _peer(["Rscript", "cohort.R"], folder, cohort.deviance)
+        refits = least(lambda: all(model.calibration.refit(next_year, rng) for _ in range(10_000)), 1)
     return [
-        _row("Poisson Lee-Carter fit", lee_carter, "pystmomo", pystmomo, 0, 10),
-        _row("Lee-Carter with cohorts, fit", with_cohort, "gnm", gnm, 0, 30),
-        _row("Bootstrap sample, with its projection", sample, "pystmomo", pystmomo, 1, 10),
+        _row("Poisson Lee-Carter fit", "pystmomo", fits, 0, 10),
+        _row("Lee-Carter with cohorts, fit", "gnm", [(with_cohort, gnm)], 0, 30),
+        _row("Bootstrap sample, with its projection", "pystmomo", samples, 1, 10),
         ("10,000 Lee-Carter refits on one more year", f"{refits:.1f} s", "under 30 s", refits < 30),
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 import tomllib
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -76,18 +77,20 @@ def fit(
         raise InputError("Bootstrap samples are kept in the saved model. Add --out.")
     ranges: dict[str, Any] = {"ages": parse_range("--ages", ages), "years": parse_range("--years", years)}
     options = fit_options(settings, hunt_villegas)
+    if any(name.endswith("arima") for name in options):
+        import statsmodels.tsa.arima.model  # noqa: F401 - loaded here, so that the clock leaves it out
     with collect_warnings() as warnings:
         data = _read_data([file, *(also or ())], exposures, sex, model == "lc-svd", {**ranges, **reading})
         pooled = read_for_fitting(group, None, sex, ages=ranges["ages"], **reading) if group else None
-        started = time.perf_counter()
-        result = fit_model(model, data, group=pooled, clip=clip, **ranges, **options)
-        report, fitted = _statistics(result), result.model if result.converged else None
-        if fitted and bootstrap:
-            with running(workers, scheduler) as runner:
+        with running(workers, scheduler) if bootstrap else nullcontext() as runner:
+            started = time.perf_counter()
+            result = fit_model(model, data, group=pooled, clip=clip, **ranges, **options)
+            report, fitted = _statistics(result), result.model if result.converged else None
+            if fitted and bootstrap:
                 fitted = resampling.bootstrap(
                     fitted, bootstrap, method=bootstrap_method, seed=seed, runner=runner
                 )
-        seconds = time.perf_counter() - started
+            seconds = time.perf_counter() - started
         if fitted and out:
             save_model(fitted, out)
     if as_json:

@@ -15,6 +15,8 @@ from longevity.models.fitting.likelihood import random_deaths, unit_deviance
 from longevity.models.model import MortalityModel
 from longevity.scenarios.execution import Runner
 
+__all__ = ["bootstrap"]
+
 BLOCK_SAMPLES = 20
 MAX_SAMPLES = 100_000
 MOST_FAILURES = 0.1
@@ -52,7 +54,10 @@ def bootstrap(
         )
     solutions = calibration.solve()
     _require_unchanged(model, calibration.model(solutions))
-    task = _Resampler(calibration, solutions[: len(calibration.blocks)], method, drift_error, seed, samples)
+    template = replace(model, calibration=None, assumptions={}, bootstrap=())
+    task = _Resampler(
+        template, calibration, solutions[: len(calibration.blocks)], method, drift_error, seed, samples
+    )
     blocks = (runner or Runner()).map(task, range(-(-samples // BLOCK_SAMPLES)), "Bootstrap")
     fitted = tuple(sample for block in blocks for sample in block if isinstance(sample, MortalityModel))
     if faults := [sample for block in blocks for sample in block if isinstance(sample, str)]:
@@ -84,6 +89,7 @@ def _require_unchanged(model: MortalityModel, fitted: MortalityModel) -> None:
 class _Resampler:
     """Fits one block of samples, whose random numbers depend on the seed and the block's index alone."""
 
+    template: MortalityModel
     calibration: BlockCalibration
     solutions: Sequence[Solution]
     method: str
@@ -102,17 +108,16 @@ class _Resampler:
                 self.calibration, blocks=tuple(self._resample(s, rng) for s in self.solutions)
             )
             try:
-                model = resampled.model(resampled.solve())
+                surfaces, dynamics = resampled.project(resampled.solve())
             except LongevityError as error:
                 outcomes.append(str(error))
                 continue
-            dynamics = model.dynamics
             if self.drift_error:
                 # Neighbouring samples get opposite errors, so that a few samples do not shift the mean.
                 shocks = np.random.default_rng(pair_seed).standard_normal(dynamics.shocks) * (-1) ** position
                 error_in_drift = dynamics.drift_loading @ shocks / np.sqrt(dynamics.observations)
                 dynamics = replace(dynamics, intercept=dynamics.intercept + error_in_drift)
-            outcomes.append(replace(model, dynamics=dynamics, calibration=None, assumptions={}))
+            outcomes.append(replace(self.template, surfaces=surfaces, dynamics=dynamics))
         return outcomes
 
     def _resample(self, solution: Solution, rng: np.random.Generator) -> Block:

@@ -44,10 +44,10 @@ class Experience(Result):
             )
         problems = Problems(self.name)
         for label, values in (("deaths", self.deaths), ("exposure", self.exposure)):
-            cells = np.argwhere((values < 0) | np.isinf(values))
-            cause = f"{label} must be finite and not negative. Correct the cell or leave it empty."
-            faults = ((f"age {self.first_age + x}, year {self.first_year + t}", cause) for x, t in cells)
-            problems.add_many(faults, len(cells))
+            if (wrong := (values < 0) | np.isinf(values)).any():
+                cause = f"{label} must be finite and not negative. Correct the cell or leave it empty."
+                places = (f"age {self.ages[x]}, year {self.years[t]}" for x, t in np.argwhere(wrong))
+                problems.add_many(((place, cause) for place in places), int(wrong.sum()))
         problems.raise_any()
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from longevity.arrays import FloatArray
 from longevity.errors import ConvergenceError, InputError
-from longevity.models.dynamics import covariance_root
+from longevity.models.dynamics import Dynamics, covariance_root
 from longevity.models.fitting.blocks import Block, Solution
 from longevity.models.fitting.cells import describe_grid
 from longevity.models.fitting.form import cohort_positions
@@ -27,6 +27,9 @@ from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.time_series import Process, as_dynamics, residual_covariance
 from longevity.models.model import MortalityModel
 from longevity.models.surface import CohortEffect, Predictor, Surface
+
+Projection = tuple[list[Surface], list[Process], FloatArray]
+"""The surfaces, the processes of their factors, and those processes' loadings on independent shocks."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,12 +69,32 @@ class BlockCalibration:
 
     def model(self, solutions: Sequence[Solution], *, history: bool = False) -> MortalityModel:
         """Return the model that projects the solutions; with `history` it holds its past, and may warn."""
-        if fault := self.fault(solutions):
-            raise ConvergenceError(fault)
-        model = self._project(solutions, history)
+        surfaces, dynamics = self.project(solutions, history=history)
+        model = MortalityModel(
+            name=self.name,
+            source=f"Fitted to {', '.join(dict.fromkeys(e.name for b in self.blocks for e in b.data))}",
+            last_year=int(self.blocks[0].data[0].years[-1]),
+            dynamics=dynamics,
+            surfaces=surfaces,
+            assumptions=self._assumptions(),
+            calibration=self._solved(solutions),
+        )
         if history:
             report_change_of_pace(model, self._closure())
         return model
+
+    def project(
+        self, solutions: Sequence[Solution], *, history: bool = False
+    ) -> tuple[tuple[Surface, ...], Dynamics]:
+        """Return the surfaces and the dynamics of `model`; raises `ConvergenceError` if there is a fault."""
+        if fault := self.fault(solutions):
+            raise ConvergenceError(fault)
+        surfaces, processes, loading = self._project(solutions, history)
+        return tuple(surfaces), as_dynamics(processes, loading, len(processes[0].residuals))
+
+    def _solved(self, solutions: Sequence[Solution]) -> Self:
+        """Return the calibration that starts from these solutions."""
+        return replace(self, blocks=tuple(solution.block for solution in solutions))
 
     def refit(self, rates: Mapping[int, FloatArray], rng: np.random.Generator) -> MortalityModel:
         """Add years of deaths at `rates` (see `Calibration`) and fit again, from the last solution."""
@@ -151,7 +174,7 @@ class BlockCalibration:
                 processes += members
         return processes, loading
 
-    def _project(self, solutions: Sequence[Solution], history: bool) -> MortalityModel:
+    def _project(self, solutions: Sequence[Solution], history: bool) -> Projection:
         processes, loading = self._processes(solutions)
         values = {process.name: process.values for process in processes}
         first, closure = self.blocks[0].data[0], self._closure()
@@ -193,31 +216,16 @@ class BlockCalibration:
             surfaces.append(surface)
         if history:
             report_projection(solutions, processes, self.settings)
-        return self._assemble(solutions, surfaces, processes, loading)
+        return surfaces, processes, loading
 
-    def _assemble(
-        self,
-        solutions: Sequence[Solution],
-        surfaces: Sequence[Surface],
-        processes: Sequence[Process],
-        loading: FloatArray,
-    ) -> MortalityModel:
+    def _assumptions(self) -> dict[str, str | float | int | bool]:
         block, closure = self.blocks[0], self._closure()
         ages, years = block.data[0].ages, block.data[0].years
-        files = dict.fromkeys(experience.name for each in self.blocks for experience in each.data)
-        return MortalityModel(
-            name=self.name,
-            source=f"Fitted to {', '.join(files)}",
-            last_year=int(years[-1]),
-            dynamics=as_dynamics(processes, loading, len(processes[0].residuals)),
-            surfaces=tuple(surfaces),
-            assumptions={
-                "ages": f"{ages[0]}-{ages[-1]}",
-                "years": f"{years[0]}-{years[-1]}",
-                "link": block.form.link,
-                **self.settings.describe(block.form.cohort),
-                "closure_ages": f"{closure[0]}-{closure[1]}",
-                **self.options,
-            },
-            calibration=replace(self, blocks=tuple(solution.block for solution in solutions)),
-        )
+        return {
+            "ages": f"{ages[0]}-{ages[-1]}",
+            "years": f"{years[0]}-{years[-1]}",
+            "link": block.form.link,
+            **self.settings.describe(block.form.cohort),
+            "closure_ages": f"{closure[0]}-{closure[1]}",
+            **self.options,
+        }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from longevity.errors import InputError, require_choice
@@ -33,6 +33,8 @@ MODELS: dict[str, Callable[..., Declaration | LiLee]] = {
 }
 ALIASES = {"lee-carter": "lc", "renshaw-haberman": "rh"}
 
+_signature = cache(inspect.signature)
+
 
 def fit_model(
     name: str,
@@ -50,14 +52,16 @@ def fit_model(
     """
     require_choice("model", name.lower(), [*MODELS, *ALIASES])
     declare = MODELS[ALIASES.get(name.lower(), name.lower())]
-    own = inspect.signature(declare).parameters
+    own = _signature(declare).parameters
     for option in options:
         require_choice(
             f"option of model {name!r}:", option, [*own, *(field.name for field in fields(Settings))]
         )
     for option, parameter in own.items():
         if parameter.default is parameter.empty and option not in options:
-            raise InputError(f"Model {name!r} needs the option {option}.")
+            raise InputError(
+                f"Model {name!r} needs the option {option}. On the command line, add --set {option}=VALUE."
+            )
     model = declare(**{option: options.pop(option) for option in own if option in options})
     fit: Callable[..., Fit] = model.fit
     if isinstance(model, LiLee):

@@ -124,7 +124,9 @@ class Declaration:
     def _blocks(self, data: Mapping[str, Sequence[Experience]]) -> Iterable[Block]:
         for population, sexes in data.items():
             if self.shared and len(sexes) < 2:
-                raise InputError(f"Model {self.name!r} shares its indices between the sexes. Give it both.")
+                raise InputError(
+                    f"Model {self.name!r} shares its indices between the sexes. Give it both: leave out sex."
+                )
             for held in [tuple(sexes)] if self.shared else [(experience,) for experience in sexes]:
                 yield Block(form=self._form(held), data=held, population=population)
 

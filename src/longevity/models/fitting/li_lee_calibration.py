@@ -11,13 +11,12 @@ import numpy as np
 from longevity.arrays import FloatArray
 from longevity.models.dynamics import couple_sexes, covariance_root
 from longevity.models.fitting.blocks import Block, Solution
-from longevity.models.fitting.calibration import BlockCalibration
+from longevity.models.fitting.calibration import BlockCalibration, Projection
 from longevity.models.fitting.form import Form, Parameters, Term
 from longevity.models.fitting.li_lee_form import AgeParameters, excess_process
 from longevity.models.fitting.projection import index_process, jump_off_shift, report_projection, with_history
 from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.time_series import Arima, Process, estimate_jointly
-from longevity.models.model import MortalityModel
 
 _EXCESS_FORM = Form(terms=(Term(name="excess"),), base=False)
 
@@ -143,15 +142,20 @@ class LiLeeCalibration(BlockCalibration):
                 )
         return super()._lengthened(cleaned, rng)
 
-    def _project(self, solutions: Sequence[Solution], history: bool) -> MortalityModel:
-        if self.excess and (estimates := tuple(s.parameters for s in solutions if s.block.role == "excess")):
-            solved = replace(self, excess=replace(self.excess, estimates=estimates))
-            return solved._project([s for s in solutions if s.block.role != "excess"], history)
+    def _solved(self, solutions: Sequence[Solution]) -> Self:
+        excess = self.excess
+        if excess and (estimates := tuple(s.parameters for s in solutions if s.block.role == "excess")):
+            excess = replace(excess, estimates=estimates)
+        return replace(
+            self, blocks=tuple(s.block for s in solutions if s.block.role != "excess"), excess=excess
+        )
+
+    def _project(self, solutions: Sequence[Solution], history: bool) -> Projection:
         processes, loading = self._processes(solutions)
         indices = {process.name: process.values for process in processes}
         own = [solution for solution in solutions if solution.block.role == "population"]
         last_year, closure = int(own[0].cells.years[-1]), self._closure()
-        excess = self._excess_terms(last_year)
+        excess = self._solved(solutions)._excess_terms(last_year)
         surfaces, group_surfaces = [], {}
         for position, solution in enumerate(own):
             data, group = solution.block.data[0], self._group_of(solution, solutions)
@@ -186,4 +190,4 @@ class LiLeeCalibration(BlockCalibration):
             report_projection(own, processes, self.settings)
         surfaces += [group_surfaces[block.data[0].sex] for block in self.blocks if block.role == "group"]
         processes += [process for _, process in excess]
-        return self._assemble(solutions, surfaces, processes, np.pad(loading, ((0, len(excess)), (0, 0))))
+        return surfaces, processes, np.pad(loading, ((0, len(excess)), (0, 0)))

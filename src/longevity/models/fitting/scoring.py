@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dpotrf
+from scipy.linalg.lapack import dposv, dpotrf, dpstrf, dsyevr
 
 from longevity.arrays import FloatArray
 from longevity.models.fitting.cells import Cells
@@ -57,6 +57,11 @@ def _solve(matrix: FloatArray, right: FloatArray) -> FloatArray:
     """Solve by Cholesky, or by elimination where rounding has left the matrix short of positive definite."""
     _, solution, failed = dposv(matrix, right)
     return np.asarray(np.linalg.solve(matrix, right) if failed else solution)
+
+
+def _leading_vector(matrix: FloatArray) -> FloatArray:
+    """Return the eigenvector of a symmetric matrix's largest eigenvalue, without finding the others."""
+    return np.asarray(dsyevr(matrix, range="I", il=len(matrix), iu=len(matrix))[1][:, 0])
 
 
 class Scoring:
@@ -151,7 +156,7 @@ class Scoring:
         )
         system = self._system(_Point(arbitrary, 0.0, present, present))
         scale = system.diagonal**-0.5
-        rank = np.count_nonzero(np.linalg.eigvalsh(system.matrix * scale * scale[:, None]) > 1e-10)
+        rank = dpstrf(system.matrix * scale * scale[:, None], tol=1e-10)[2]  # Cholesky with pivoting
         return int(self.cells.seen_rows.sum() * self.form.age_parameters + rank - self._restricted)
 
     def _start(self) -> Parameters:
@@ -172,7 +177,7 @@ class Scoring:
         for i, term in sorted(enumerate(form.terms), key=lambda pair: pair[1].loading is None):
             within = rest * self._covered[i]
             if term.loading is None:
-                indices[i] = np.linalg.eigh((within.T * precision) @ within)[1][:, -1] * self._covered[i]
+                indices[i] = _leading_vector((within.T * precision) @ within) * self._covered[i]
                 loadings[:, i] = within @ indices[i] / np.maximum(present @ indices[i] ** 2, 0.1)
             else:
                 loadings[:, i] = term.loading
