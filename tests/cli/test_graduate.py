@@ -56,3 +56,11 @@ def test_a_failure_leaves_earlier_output_alone(cli, published, tmp_path, argumen
     outcome = cli("graduate", published / "belgium-1959-1963-total.csv", *arguments, "--out", out)
     assert (outcome.code, out.read_text()) == (code, "earlier")
     assert message in outcome.err
+
+
+def test_pooling_all_years_is_announced(cli, tmp_path):
+    file = tmp_path / "counts.csv"
+    rows = (f"{year},{age},{age - 50},1000\n" for year in (2020, 2021) for age in range(60, 66))
+    file.write_text("year,age,deaths,exposure\n" + "".join(rows))
+    assert "2020 to 2021 are pooled" in cli("graduate", file, "--law", "gompertz").err
+    assert "pooled" not in cli("graduate", file, "--law", "gompertz", "--years", "2020-2021").err

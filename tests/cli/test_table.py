@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 
@@ -30,15 +32,36 @@ def test_a_table_file_can_be_closed(cli, published):
     assert "ends at age 99" in cli("table", file, "--sex", "male", "--age", 95).err
 
 
+def test_a_table_is_extended_from_chosen_ages(cli, tmp_path):
+    file = tmp_path / "rates.csv"
+    file.write_text("age,mx\n90,0.2\n91,0.5\n92,3\n")
+    assert "cannot be extended" in cli("table", file, "--age", 90, "--extend").err
+    found = cli("table", file, "--age", 92, "--extend-from", "90-91", "--json").json
+    assert found["q"] == pytest.approx(1 - math.exp(-0.8))  # the odds of mu are 1/4, 1 and then 4
+
+
 def test_counts_give_a_crude_table(cli, tmp_path):
     file = tmp_path / "counts.csv"
     file.write_text(
         "year,age,deaths,exposure\n2020,90,10,100\n2020,91+,40,100\n2021,90,30,100\n2021,91+,40,100\n"
     )
-    assert cli("table", file, "--age", 90, "--json").json["q"] == pytest.approx(0.181269, abs=1e-6)
-    found = cli("table", file, "--age", 91, "--year", 2020, "--json").json
+    pooled = cli("table", file, "--age", 90, "--json").json
+    assert pooled["q"] == pytest.approx(0.181269, abs=1e-6)
+    assert "from 2020 to 2021 are pooled" in pooled["warnings"][0]
+    assert "equals the period one" in cli("table", file, "--age", 90, "--year", 2020).err
+    found = cli("table", file, "--age", 91, "--year", 2021, "--json").json
     assert found["period_life_expectancy"] == pytest.approx(1 / 0.4, rel=0.02)
     assert found["warnings"] == []
+
+
+def test_exposures_may_come_in_a_second_file(cli, tmp_path):
+    deaths, exposures = tmp_path / "a.csv", tmp_path / "b.csv"
+    deaths.write_text("year,age,deaths\n2020,90,20\n2020,91+,40\n")
+    exposures.write_text("year,age,exposure\n2020,90,100\n2020,91+,100\n")
+    assert cli("table", deaths, exposures, "--age", 90, "--json").json["q"] == pytest.approx(
+        0.181269, abs=1e-6
+    )
+    assert "takes no exposures" in cli("table", "ag2014", exposures, "--age", 90).err
 
 
 def test_written_columns_read_back_and_never_replace_the_input(cli, tmp_path):

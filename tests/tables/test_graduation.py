@@ -5,7 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from longevity.errors import ConvergenceError, InputError, LongevityWarning
-from longevity.tables import Experience, Kannisto, LifeTable, Makeham, graduate, judge_graduation
+from longevity.tables import Experience, LifeTable, Makeham, graduate, judge_graduation
+from longevity.tables.laws import Kannisto
 from longevity.tables.published import PUBLISHED_TABLES
 
 LAW = Makeham(s=0.9992, g=0.9997, c=1.108)

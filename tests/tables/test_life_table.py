@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from longevity.errors import InputError, LongevityWarning, collect_warnings
-from longevity.tables import Kannisto, LifeTable, compare_tables, life_table_columns, published_table
+from longevity.tables import LifeTable, compare_tables, life_table_columns, published_table
 from longevity.tables.fractional_ages import FRACTIONAL_ASSUMPTIONS
+from longevity.tables.laws import Kannisto
 
 HS = published_table("hs")
 ASSUMPTIONS = st.sampled_from(FRACTIONAL_ASSUMPTIONS)

@@ -11,7 +11,7 @@ from typer import Argument, Option
 from longevity.cli.console import JsonOption, SexOption, parse_range, print_json, print_table, print_warnings
 from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
-from longevity.errors import InputError, collect_warnings
+from longevity.errors import InputError, collect_warnings, warn
 
 if TYPE_CHECKING:
     from longevity.io.dialect import ReadingSettings
@@ -56,6 +56,10 @@ def graduate(
     pooled = parse_range("--years", f"{years}-{years}" if years and years.isdigit() else years)
     with collect_warnings() as warnings:
         data = load_table_or_counts(file, exposures, sex=sex, years=pooled, **reading)
+        if isinstance(data, tables.Experience) and not pooled and len(data.years) > 1:
+            warn(
+                f"{data.name}: all years from {data.years[0]} to {data.years[-1]} are pooled. To choose, add --years."
+            )
         span = parse_range("--ages", ages)
         fit = tables.graduate(
             data, law, ages=span, method=method, fixed=fixed, smoothing=smoothing, order=order

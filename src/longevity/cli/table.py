@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from longevity.cli.console import JsonOption, SexOption, print_json, print_table, print_warnings
+from longevity.cli.console import JsonOption, SexOption, parse_range, print_json, print_table, print_warnings
 from longevity.cli.outputs import refuse_overwriting
 from longevity.cli.reading import with_reading_options
-from longevity.errors import InputError, collect_warnings
+from longevity.errors import InputError, collect_warnings, warn
 
 if TYPE_CHECKING:
     from longevity.io.dialect import ReadingSettings
@@ -35,12 +35,14 @@ def table(
             help="ag2014, nl-male-2010, hs, hd, hfr, a saved model, a table file, or deaths and exposures.",
         ),
     ],
+    exposures: Annotated[Path | None, Argument(help="The exposures, if they are in another file.")] = None,
     *,
     age: Annotated[int, Option(help="The exact age on 1 January.", min=0, max=130)],
     sex: SexOption = None,
     year: Annotated[int | None, Option(help="For a model, by default its first projected year.")] = None,
     population: Annotated[str | None, Option(help="One of a model's populations.")] = None,
     extend: Annotated[bool, Option("--extend", help="Extend the table to 120 by Kannisto's law.")] = False,
+    extend_from: Annotated[str | None, Option(help="Extend it from these ages, such as 85-95.")] = None,
     close_at: Annotated[int | None, Option(help="End the table with q = 1 at this age.")] = None,
     rate: Annotated[float | None, Option(help="Also value annuities at this rate, such as 0.03.")] = None,
     out: Annotated[Path | None, Option(help="Write that year's q, p, l, d, L, e and mu to this CSV.")] = None,
@@ -52,8 +54,9 @@ def table(
     from longevity.tables.columns import life_table_columns
 
     with collect_warnings() as warnings:
-        held, year = _load(source, sex, 0 if out or extend or close_at else age, year, population, reading)
-        held = held.extended() if extend else held
+        first_age = 0 if out or extend or extend_from or close_at else age
+        held, year = _load(source, exposures, sex, first_age, year, population, reading)
+        held = held.extended(parse_range("--extend-from", extend_from)) if extend or extend_from else held
         held = held if close_at is None else held.closed(close_at)
         if age > held.ages[-1] and (held.q[-1] == 1).all():
             raise InputError(f"Nobody in {held.name} outlives age {held.ages[-1]}. Choose an age up to that.")
@@ -69,7 +72,7 @@ def table(
                 figures[f"annuity_in_{timing}"] = annuity(held, age, rate, timing=timing, year=year)
             figures["assurance"] = assurance(held, age, rate, year=year)
         if out:
-            refuse_overwriting(out, source)
+            refuse_overwriting(out, source, exposures)
             write_csv(life_table_columns(held, year), out)
     if as_json:
         about = {"table": held.name, "sex": held.sex, "age": age, "year": year, "rate": rate}
@@ -82,7 +85,13 @@ def table(
 
 
 def _load(
-    source: str, sex: str | None, age: int, year: int | None, population: str | None, reading: ReadingSettings
+    source: str,
+    exposures: Path | None,
+    sex: str | None,
+    age: int,
+    year: int | None,
+    population: str | None,
+    reading: ReadingSettings,
 ) -> tuple[LifeTable, int | None]:
     """Return the table, and the year at which to read it."""
     from longevity.io.observations import standard_sex
@@ -92,13 +101,25 @@ def _load(
     from longevity.tables.experience import Experience
 
     if is_model(source):
+        if exposures:
+            raise InputError(f"{source} is a model, so it takes no exposures. Leave out {exposures}.")
         model = load_model(source)
         year = model.last_year + 1 if year is None else year
         last_year = max(year, model.last_year) + FINAL_AGE
         return model.table(sex and standard_sex(sex), population=population, last_year=last_year), year
     if population:
         raise InputError(f"{source} is not a model, so it has no populations. Leave out --population.")
-    data = load_table_or_counts(source, sex=sex, from_age=age, from_year=year, **reading)
+    data = load_table_or_counts(source, exposures, sex=sex, from_age=age, from_year=year, **reading)
     if isinstance(data, Experience):
-        return crude_table(data, None if year is None else (year, year)), None
+        crude = crude_table(data, None if year is None else (year, year))
+        if year is None and len(data.years) > 1:
+            warn(
+                f"{data.name}: all years from {data.years[0]} to {data.years[-1]} are pooled. For one, add --year."
+            )
+        elif year is not None and year < data.years[-1]:
+            warn(
+                f"{data.name}: only the counts of {year} are used, so the cohort life expectancy equals the "
+                "period one. For a cohort's, fit a model and give that."
+            )
+        return crude, None
     return data, year if len(data.years) else None

@@ -20,6 +20,8 @@ from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import LifeTable
 from longevity.tables.selection import LOISEL_REDUCTIONS, select_table
 
+__all__ = ["annuity", "assurance", "commutation_columns", "equivalent_selection", "pure_endowment"]
+
 _MAX_FREQUENCY = 366
 
 

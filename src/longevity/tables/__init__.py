@@ -4,23 +4,25 @@ from longevity.tables.columns import life_table_columns
 from longevity.tables.comparison import compare_tables
 from longevity.tables.crude import crude_table, crude_table_from_cohorts
 from longevity.tables.experience import Experience
+from longevity.tables.exposures import experience_from_cohort_deaths, experience_from_triangles
 from longevity.tables.factors import experience_factors
 from longevity.tables.graduation import graduate
 from longevity.tables.judgement import judge_graduation
-from longevity.tables.laws import Kannisto, Makeham
+from longevity.tables.laws import Makeham
 from longevity.tables.life_table import LifeTable
 from longevity.tables.published import published_table
 from longevity.tables.selection import select_table
 
 __all__ = [
     "Experience",
-    "Kannisto",
     "LifeTable",
     "Makeham",
     "compare_tables",
     "crude_table",
     "crude_table_from_cohorts",
     "experience_factors",
+    "experience_from_cohort_deaths",
+    "experience_from_triangles",
     "graduate",
     "judge_graduation",
     "life_table_columns",
