@@ -169,6 +169,11 @@ def test_collateral_can_remove_the_whole_scr_and_with_it_the_ratio():
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["after"]["solvency_ratio"] is None
 
 
+def test_a_trace_of_an_scr_gives_no_ratio():
+    state = sheet([]).before
+    assert replace(state, scr=1e-8 * state.best_estimate).solvency_ratio is None
+
+
 def test_one_counterparty_diversifies_less_than_two():
     def charge(*names, steps=(3, 3)):
         swap = IndemnitySwap(notional=0.3, coupon=0.0)

@@ -7,7 +7,7 @@ from longevity.solvency.hedge import Hedge
 from longevity.solvency.interest import shocked_curves
 from longevity.solvency.longevity import CapitalSettings, LongevityCapital, longevity_capital
 from longevity.solvency.longevity_shock import equivalent_shocks
-from longevity.solvency.regimes import Regime, default_regime, get_regime
+from longevity.solvency.regimes import Regime, get_regime
 from longevity.solvency.sensitivity import sensitivities
 
 __all__ = [
@@ -20,7 +20,6 @@ __all__ = [
     "LongevityCapital",
     "Regime",
     "balance_sheet",
-    "default_regime",
     "equivalent_shocks",
     "get_regime",
     "longevity_capital",

@@ -14,7 +14,7 @@ from longevity.solvency.balance_margin import RiskMargin, project_risk_margin
 from longevity.solvency.hedge import Hedge
 from longevity.solvency.regimes import Regime
 
-_NEGLIGIBLE_SHARE = 1e-10
+_NEGLIGIBLE_SHARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class SolvencyState:
 
     @property
     def solvency_ratio(self) -> float | None:
-        """Own funds over the SCR; None if there is no SCR."""
+        """Own funds over the SCR; None if the SCR is below a millionth of the best estimate."""
         return self.own_funds / self.scr if self.scr > _NEGLIGIBLE_SHARE * self.best_estimate else None
 
     def figures(self) -> dict[str, float | None]:

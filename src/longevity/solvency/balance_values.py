@@ -18,6 +18,7 @@ from longevity.pricing.pricer import Price
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.solvency.balance_inputs import BalanceSettings
 from longevity.solvency.hedge import Hedge
+from longevity.solvency.risk_margin import by_year
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +113,9 @@ class Valuer:
         return paths.collect(read, "Revaluing hedges") @ paths.sample.weights
 
     def by_year(self, present_values: FloatArray, curve: Curve) -> FloatArray:
-        """Turn today's values of amounts at the valuation date and at each year end into a projection.
-
-        The result is for 0, 1, 2, ... years after valuation, in the money of those years.
-        """
+        """Return amounts as a projection that lasts exactly as long as the book."""
         years = len(self.values(self.curve).benefits)
-        amounts = np.append(present_values, np.zeros(years))[:years]
-        times = self.scenarios.timeline.times(years - 1)
-        return np.asarray(np.interp(np.arange(years), times, amounts / curve.discount(times), right=0))
+        return by_year(np.append(present_values, np.zeros(years))[:years], self.scenarios.timeline, curve)
 
     def run_off(self, yearly_values: FloatArray, curve: Curve) -> FloatArray:
         """Return the value, 0, 1, 2, ... years after valuation, of the payments that are then left."""

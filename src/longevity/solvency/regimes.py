@@ -195,16 +195,16 @@ EU_2016 = Regime(
         extrapolation=("smith-wilson", "Article 46, and EIOPA's technical documentation"),
         interest_shocks=(_SHOCKS_2016, "Articles 166 and 167"),
         default_probabilities=((0.00002, 0.0001, 0.0005, 0.0024, 0.012, 0.042, 0.042), "Article 199"),
-        reinsurance_loss_rate=(0.5, "Article 192(2), from a secondary source"),
-        reinsurance_mitigation_share=(0.5, "Article 192(2), from a secondary source"),
-        derivative_loss_rate=(0.9, "Article 192(3), from a secondary source"),
-        derivative_mitigation_share=(1.0, "Article 192(3), from a secondary source"),
+        reinsurance_loss_rate=(0.5, "Article 192(2)"),
+        reinsurance_mitigation_share=(0.5, "Article 192(2)"),
+        derivative_loss_rate=(0.9, "Article 192(3) to (3c), from a secondary source"),
+        derivative_mitigation_share=(1.0, "Article 192(3) to (3c), from a secondary source"),
         default_multiples=(((0.07, 3.0), (0.20, 5.0)), "Article 200"),
         operational_cap=(0.30, "Article 204"),
         operational_premium_rate=(0.04, "Article 204"),
         operational_provision_rate=(0.0045, "Article 204"),
         mcr_provision_rate=(0.021, "Article 251"),
-        mcr_corridor=((0.25, 0.45), "Article 248"),
+        mcr_corridor=((0.25, 0.45), "Directive, Article 129(3)"),
         life_correlations=(_LIFE, "Article 136"),
         market_correlations_up=(_market(equity=0.0, property=0.0, spread=0.0), "Article 164"),
         market_correlations_down=(_market(equity=0.5, property=0.5, spread=0.5), "Article 164"),
@@ -225,7 +225,7 @@ EU_2027 = _amended(
     market_correlations_down=(_market(equity=0.5, property=0.5, spread=0.25), f"Article 164 {_REVIEW}"),
 )
 
-_UK_REFORM = "as amended for the United Kingdom by SI 2023/1346"
+_UK_REFORM = "as amended for the United Kingdom by SI 2023/1346, from a secondary source"
 UK = _amended(
     EU_2016,
     "uk",

@@ -6,9 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from longevity.arrays import FloatArray
-from longevity.curves import CurveLike, as_curve
+from longevity.curves import Curve, CurveLike, as_curve
 from longevity.errors import InputError
+from longevity.scenarios.timeline import Timeline
 from longevity.solvency.regimes import Regime, get_regime
+
+
+def by_year(present_values: FloatArray, timeline: Timeline, curve: Curve) -> FloatArray:
+    """Turn today's values of amounts at the valuation date and at each year end into a projection.
+
+    The result is as long, for 0, 1, 2, ... years after valuation, and in the money of those years.
+    """
+    years = np.arange(len(present_values))
+    times = timeline.times(len(years) - 1)
+    return np.asarray(np.interp(years, times, present_values / curve.discount(times), right=0))
 
 
 def capital_costs(scr_by_year: ArrayLike, curve: CurveLike, regime: Regime | str) -> FloatArray:

@@ -59,7 +59,8 @@ def sensitivities(
 
     Zero rates rise by `interest`, together and at each key rate. The others move both ways: every q and the
     drift by a share of themselves, and the UFR (if the curve has one) and the cost of capital by an amount.
-    For the risk margin, each year's SCR moves in proportion to the book's standard longevity stress.
+    A move to a negative cost of capital is left out. For the risk margin, each year's SCR moves in
+    proportion to the book's standard longevity stress.
     """
     sizes = {"mortality_level": mortality_level, "mortality_trend": mortality_trend, "ufr": ufr}
     for name, size in (sizes | {"cost_of_capital": cost_of_capital}).items():
@@ -77,8 +78,9 @@ def sensitivities(
     for size in (-ufr, ufr) if has_ufr(curve) else ():
         changes["ufr", f"{size / BASIS_POINT:+g} bp"] = move(bump_ufr(curve, size))
     for size in (-cost_of_capital, cost_of_capital):
-        rules = replace(regime, cost_of_capital=regime.cost_of_capital + size)
-        changes["cost_of_capital", f"{size / BASIS_POINT:+g} bp"] = move(curve, regime=rules)
+        if 0 <= (rate := regime.cost_of_capital + size) <= 1:
+            rules = replace(regime, cost_of_capital=rate)
+            changes["cost_of_capital", f"{size / BASIS_POINT:+g} bp"] = move(curve, regime=rules)
     return Sensitivities(changes)
 
 
