@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import longevity as lg
+from longevity.errors import collect_warnings
 from longevity.models.variants import from_tables, with_deviation, with_trend
 from tests import plain
 from tests.books import LEE_CARTER, RATE, book, discount, member, paid
@@ -116,3 +117,10 @@ def test_without_any_risk_nothing_is_reduced():
 def test_impossible_questions_are_refused(hedges, options):
     with pytest.raises(lg.InputError, match=next(iter(options), "no hedge")):
         lg.effectiveness(book(), hedges, SCENARIOS, RATE, **options)
+
+
+def test_the_run_off_var_has_one_error_and_a_cause_that_is_left_out_does_not_warn():
+    with collect_warnings() as messages:
+        found = lg.effectiveness(book(), [SWAP], SCENARIOS, RATE).reductions
+    assert found["cash flows", "value at risk"] == found["SCR", "run-off"]
+    assert not [message for message in messages if "Sampling risk" in message]

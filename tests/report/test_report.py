@@ -15,6 +15,7 @@ from python_calamine import CalamineWorkbook
 
 from longevity.errors import InputError
 from longevity.report import write_report
+from longevity.report.exhibits import balance
 from longevity.report.exhibits.answer import sentences
 from tests.report.studies import HOSTILE, PRIVATE, STUDIES, opened
 
@@ -239,3 +240,27 @@ def test_the_answer_says_which_way_each_figure_moves():
     sheet["after"]["solvency_ratio"] = None
     assert "150.0% before hedging, and undefined" in sentences(document)[2]
     assert "there is no SCR, and so no solvency ratio" in sentences(opened("no SCR")[1])[0]
+
+
+@pytest.mark.parametrize(
+    ("own_funds", "ending"),
+    [
+        (120, "%."),
+        (80, "not cover the SCR."),
+        (20, "not cover the SCR or the MCR."),
+        (-5, "ratio says little."),
+    ],
+)
+def test_the_answer_says_when_own_funds_fall_short(own_funds, ending):
+    document = json.loads(json.dumps(opened("by age")[1]))
+    document["balance_sheet"]["after"] |= {"own_funds": own_funds, "scr": 100, "mcr": 30}
+    assert sentences(document)[2].endswith(ending)
+
+
+def test_the_report_names_each_regimes_curve_and_each_departure_where_it_applies():
+    busy, cover = opened("busy")[1], opened("full cover")[1]
+    assert "smith-wilson for eu-2016, eu-2027 for eu-2027, smith-wilson for uk" in balance.regimes(busy).note
+    assert "the same flat one in all" in balance.regimes(cover).note
+    assert ["mortality_netting" in balance.modules(each).note for each in (busy, cover)] == [True, False]
+    assert "payments, partly on the best estimate," in sentences(busy)[0]
+    assert "payments, on the best estimate," in sentences(cover)[0]

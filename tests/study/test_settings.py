@@ -2,18 +2,21 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import longevity as lg
+from longevity.errors import collect_warnings
 from longevity.io.fit_data import read_for_fitting
 from longevity.models.variants import from_tables, with_deviation, with_tables
 from longevity.scenarios.bootstrap import bootstrap
 from longevity.solvency import BalanceSettings, get_regime
 from longevity.study import hedge_study, price_study, value_study
 from longevity.tables.published import published_table
-from tests.books import AG2014, EXPERIENCE, RATE, book, member
+from tests.books import AG2014, EXPERIENCE, RATE, book, discount, member
 
 MEMBERS = [member(85, annual_amount=10, count=300), member(88.5, "female", 20, count=100)]
 BOOK, TODAY = book(*MEMBERS), date(2026, 1, 1)
@@ -319,3 +322,50 @@ def test_a_buyers_aversion_a_hedges_booking_and_the_analysis_paths(write):
     margin = lg.longevity_capital(BOOK, SCENARIOS, RATE, sized, settings=QUICK).risk_margin(None, ["it"])
     assert study.capital.risk_margin(None, ["it"]).value == pytest.approx(margin.value)
     assert margin.value < study.capital.risk_margin().value
+
+
+def test_mortality_netting_decides_whether_an_index_hedge_is_charged(write):
+    hedge = f'{SURVIVOR}notional = 1000\nvaluation = "best-estimate"'
+    netted, charged = (
+        lg.read_study(write(hedge, balance_sheet=f"+mortality_netting = {netting}"))
+        for netting in ("true", "false")
+    )
+    q = AG2014.table("male").to_frame()
+    rates = np.array([q.loc[85 + year, 2014 + year] for year in range(6)])
+    loss = 1000 * (np.cumprod(1 - rates) - np.cumprod(1 - 1.15 * rates)) @ discount(6)
+    charges = [lg.run_study(each)["balance_sheet"]["after"]["modules"] for each in (netted, charged)]
+    assert [each["mortality"] for each in charges] == pytest.approx([0, loss])
+
+
+def test_rates_without_a_date_are_those_of_the_valuation_date(write, tmp_path):
+    (tmp_path / "swaps.csv").write_text("maturity,par_rate\n1,0.02\n10,0.026\n15,0.028\n20,0.029\n")
+    study = lg.read_study(write(top="valuation_date = 2027-06-30", curve='file = "swaps.csv"'))
+    with pytest.warns(lg.LongevityWarning, match="Give ufr to use that year's"):
+        assert study.curve.assumptions["method"] == "eu-2027"
+
+
+def test_the_starters_regime_follows_its_date(cli, tmp_path):
+    path = Path(cli("init", tmp_path, "--json").json["study"])
+    path.write_text(path.read_text().replace("valuation_date = 2025-12-31", "valuation_date = 2027-06-30"))
+    with collect_warnings():
+        assert lg.read_study(path).regime.name == "eu-2027"
+
+
+def test_the_illustrative_utility_loading_is_in_proportion_to_the_deal(write):
+    for notional in (1, 1e9):
+        study = lg.read_study(write(f"{SURVIVOR}notional = {notional}"))
+        found = {each["pricing"]: each for each in price_study(study)["hedges"][0]["principles"]}
+        # On a normal value with deviation s these are alpha s^2 / 2 = 0.3 s, and 0.25 s.
+        share = found["equivalent-utility"]["loading_on_total"] / found["wang"]["risk_loading"]
+        assert share == pytest.approx(0.3 / 0.25, rel=0.1)
+
+
+def test_an_indemnity_swap_has_one_cost_and_a_low_cost_of_capital_is_only_moved_up(write):
+    path = write('type = "indemnity-swap"', solvency="+cost_of_capital = 0.005")
+    study = lg.read_study(path)
+    found = lg.run_study(study)
+    after, worth = found["balance_sheet"]["after"], found["hedged"]["economics"]
+    assert abs(worth["cost"]) > 0.01
+    assert worth["cost"] == pytest.approx(after["hedge_premium"] - after["hedge_value"])
+    assert worth["own_funds_change"] == pytest.approx(worth["risk_margin_released"] - worth["cost"])
+    assert list(lg.sensitivities(study.balance_sheet).to_dict()["cost_of_capital"]) == ["+100 bp"]

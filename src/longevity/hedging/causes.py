@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from longevity.arrays import FloatArray
 from longevity.curves import Curve
+from longevity.errors import collect_warnings
 from longevity.instruments.index import IndexInstrument
 from longevity.liabilities.portfolio import Portfolio
 from longevity.scenarios.estimates import Estimate
@@ -59,9 +61,11 @@ def residual_causes(
     for name, included in [("population basis", True), *sorted(switches, key=lambda switch: not switch[1])]:
         paths = replace(paths, parameter_risk=paths.parameter_risk or name == "parameter risk")
         paths = replace(paths, sampling_risk=paths.sampling_risk or name == "sampling risk")
-        new_gross, new_net = (
-            squares(hedges, paths) if name != "population basis" or any(away) else (gross, net)
-        )
+        # Only a variance is read here, so a small book's warning about its quantiles would mislead.
+        with collect_warnings() if name == "sampling risk" and not included else nullcontext():
+            new_gross, new_net = (
+                squares(hedges, paths) if name != "population basis" or any(away) else (gross, net)
+            )
         steps.append((name, included, paths.sample.mean(new_net - net)))
         gross, net = (new_gross if included else gross), new_net
     total = float(gross.mean())

@@ -94,7 +94,7 @@ def sweep(
                 "exhaustion": high,
                 "coupon": price.coupon.value,
                 "standard_error": price.standard_error,
-                "cost": worth.cost if cost_basis == "risk-loading" else worth.premium,
+                "cost": price.risk_loading.value if cost_basis == "risk-loading" else worth.premium,
                 "scr_released": worth.scr_released,
                 "scr_standard_error": capital.scr(None, [layer.name]).standard_error,
                 "break_even_cost": worth.break_even_cost

@@ -133,21 +133,29 @@ def effectiveness_of(
     }
     views = {"cash flows": capital.position("run-off"), "value": ahead}
     scale = _NO_RISK * float(capital.remaining[0])
+    scr = {("SCR", method): _scr_reduction(capital, method, scale) for method in SCR_METHODS}
+    # At the regime's level the VaR of all cash flows is the run-off SCR, and one figure has one error.
+    same = (
+        {("cash flows", "value at risk"): scr["SCR", "run-off"]} if level == capital.regime.confidence else {}
+    )
     reductions = {
-        (view, name): reduction(simulated, measure, holdings, scale ** (1 + (name == "variance")))
+        (view, name): same.get((view, name))
+        or reduction(simulated, measure, holdings, scale ** (1 + (name == "variance")))
         for view, simulated in views.items()
         for name, measure in measures.items()
     }
-    for method in SCR_METHODS:
-        before, after = capital.scr(method), capital.scr(method, capital.names)
-        if method == "standard-formula":
-            share = after.scaled(-1 / before.value, 1) if before.value > scale else Estimate.exact(0)
-        else:
-            measure = partial(value_at_risk, capital.regime.confidence)
-            share = reduction(capital.position(method), measure, holdings, scale).share
-        reductions["SCR", method] = Reduction(before, after, share)
     causes = residual_causes(capital.portfolio, capital.hedges, scenarios, capital.curve)
-    return Effectiveness(horizon, level, reductions, causes, views["cash flows"])
+    return Effectiveness(horizon, level, reductions | scr, causes, views["cash flows"])
+
+
+def _scr_reduction(capital: LongevityCapital, method: str, least: float) -> Reduction:
+    before, after = capital.scr(method), capital.scr(method, capital.names)
+    if method == "standard-formula":
+        share = after.scaled(-1 / before.value, 1) if before.value > least else Estimate.exact(0)
+    else:
+        measure = partial(value_at_risk, capital.regime.confidence)
+        share = reduction(capital.position(method), measure, capital.holdings(capital.names), least).share
+    return Reduction(before, after, share)
 
 
 def require_level(level: float) -> None:

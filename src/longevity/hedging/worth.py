@@ -18,12 +18,11 @@ from longevity.solvency.longevity import LongevityCapital
 class Economics(Result):
     """Longevity risk alone, by `scr_method`, as amounts today.
 
-    `premium` is the present value of the coupons, and `cost` the part of it above the expected payments.
-    `own_funds_change` is the risk margin released, by legal form, plus the hedges' value as it is booked
-    (see `Hedge.valuation`), less the premium. `thesis_gain` is Van Rooijen's test, the fall in SCR + risk
-    margin + coupons; it counts capital as spent and every hedge as relief. `break_even_cost` is the regime's
-    cost of holding the released capital, and `yearly_cost_of_capital` is what the hedge costs for each unit
-    released, each year; it is None if nothing is released.
+    `premium` is the present value of the coupons, and `cost` the part of it above the hedges' value as it is
+    booked (see `Hedge.valuation`). `own_funds_change` is the risk margin released, by legal form, less that
+    cost. `thesis_gain` is Van Rooijen's test, the fall in SCR + risk margin + coupons; it counts capital as
+    spent and every hedge as relief. `break_even_cost` is the regime's cost of holding the released capital,
+    and `yearly_cost_of_capital` is the cost for each unit released, each year; it is None if nothing is.
     """
 
     scr_method: str
@@ -49,8 +48,7 @@ def economics(capital: LongevityCapital, prices: Mapping[str, Price], method: st
         price.premium.value if (coupon := agreed[name]) is None else coupon * price.annuity
         for name, price in prices.items()
     )
-    cost = premium - sum(price.expected_value.value for price in prices.values())
-    booked = sum(
+    cost = premium - sum(
         prices[hedge.name].expected_value.value
         if hedge.valuation == "simulated"
         else present_values([hedge.instrument], capital.basis, capital.scenarios.central()).item()
@@ -70,7 +68,7 @@ def economics(capital: LongevityCapital, prices: Mapping[str, Price], method: st
         cost=cost,
         scr_released=float(released[0]),
         risk_margin_released=by_form,
-        own_funds_change=by_form + booked - premium,
+        own_funds_change=by_form - cost,
         thesis_gain=float(released[0]) + by_all - premium,
         break_even_cost=by_all,
         yearly_cost_of_capital=cost / capital_years if capital_years > 1e-6 * capital.remaining[0] else None,

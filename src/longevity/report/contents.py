@@ -46,7 +46,7 @@ def _capital(document: Values) -> list[Block]:
     return [
         "The SCR is the loss that should be exceeded only once in 200 years. Longevity is one of its modules. It "
         f"can be measured in three ways, and this balance sheet uses the {method(sheet['scr_method'])}.",
-        balance.modules(sheet),
+        balance.modules(document),
         pictures.modules(sheet),
         capital.by_method(document),
         pictures.scr_by_method(document),

@@ -90,7 +90,7 @@ def distribution(document: Values) -> Chart:
     panel = partial(
         drawing.histograms, edges=found["edges"], shares=shares, best_estimate=document["best_estimate"]
     )
-    return Chart("The distribution of the present value", [panel], "Longer lives lie to the right.", 2.8)
+    return Chart("The distribution of the present value", [panel], "Losses lie to the right.", 2.8)
 
 
 def payments(price: Values) -> Chart:

@@ -16,7 +16,7 @@ from longevity.solvency.hedge import Hedge
 from longevity.solvency.longevity import SCR_METHODS
 from longevity.study import figures
 from longevity.study.figures import Document
-from longevity.study.hedges import principles
+from longevity.study.hedges import in_scale, principles
 from longevity.study.schema import ByAgeSection
 from longevity.study.study import Study
 
@@ -39,7 +39,10 @@ def _one_age(study: Study, section: ByAgeSection, age: int) -> Document:
         deal = Deal(hedge.instrument, capital.basis, book)
         price = price_deal(deal, hedge.pricing)
         stated = principles(study.hedge_sections[hedge.name], stated_only=True)
-        coupons = {name: price_deal(deal, principle).coupon for name, (principle, _) in stated.items()}
+        coupons = {
+            name: price_deal(deal, in_scale(principle, deal) if illustrative else principle).coupon
+            for name, (principle, illustrative) in stated.items()
+        }
         rows.append(
             {
                 "name": hedge.name,

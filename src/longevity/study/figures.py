@@ -105,20 +105,21 @@ def with_hedges(
 
 
 def price_errors(hedge: Hedge, price: Price) -> dict[str, float]:
-    """Return the standard errors of a hedge's coupons and its cost, and of its value and its cost as booked."""
+    """Return the standard errors of a hedge's coupons, of its value as booked, and of the difference."""
     struck, expected = hedge.instrument.coupon is not None, price.expected_value.standard_error
     premium = 0.0 if struck else price.premium.standard_error
+    if hedge.valuation != "simulated":
+        return {"premium": premium, "value": 0.0, "cost": premium}
     cost = expected if struck else price.risk_loading.standard_error
-    value, net = (expected, cost) if hedge.valuation == "simulated" else (0.0, premium)
-    return {"premium": premium, "cost": cost, "booked_value": value, "booked_cost": net}
+    return {"premium": premium, "value": expected, "cost": cost}
 
 
 def _economics_errors(capital: LongevityCapital, prices: Mapping[str, Price]) -> dict[str, float]:
     """Return upper bounds: the errors of the figures behind each one are added."""
     names, held = list(prices), [hedge for hedge in capital.hedges if hedge.name in prices]
-    premium, cost, booked = (
+    premium, cost = (
         sum((price_errors(hedge, prices[hedge.name])[part] for hedge in held), 0.0)
-        for part in ("premium", "cost", "booked_cost")
+        for part in ("premium", "cost")
     )
 
     def apart(before: Estimate, after: Estimate) -> float:
@@ -134,7 +135,7 @@ def _economics_errors(capital: LongevityCapital, prices: Mapping[str, Price]) ->
         "cost": cost,
         "scr_released": scr,
         "risk_margin_released": by_form,
-        "own_funds_change": by_form + booked,
+        "own_funds_change": by_form + cost,
         "thesis_gain": scr + by_all + premium,
         "break_even_cost": by_all,
     }

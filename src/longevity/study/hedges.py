@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from longevity.errors import InputError
 from longevity.instruments.index import Cohort
 from longevity.pricing.market import RiskNeutral, SharpeRatio, WangTransform
-from longevity.pricing.principle import Principle
+from longevity.pricing.principle import Deal, Principle
 from longevity.pricing.utility import EquivalentUtility
 from longevity.solvency.cost_of_capital import CostOfCapital
 from longevity.solvency.hedge import Hedge
@@ -17,13 +17,15 @@ from longevity.study.sources import Sources
 
 PRINCIPLES: dict[type[Principle], dict[str, float]] = {
     RiskNeutral: {},
-    EquivalentUtility: {"risk_aversion": 3.0, "wealth": 1e9},
+    EquivalentUtility: {"risk_aversion": 3.0},
     SharpeRatio: {"sharpe_ratio": 0.25},
     WangTransform: {"distortion": 0.25},
     CostOfCapital: {},
 }
 """Each principle, with the illustrative settings that stand in when it is only shown for comparison."""
 
+_WEALTH_IN_DEVIATIONS = 5
+_NO_SPREAD = 1e-12
 _HEDGE_KEYS = ("legal_form", "risk_margin_relief", "valuation", "credit_step", "collateral", "counterparty")
 
 
@@ -44,6 +46,15 @@ def principles(section: HedgeSection, stated_only: bool = False) -> dict[str, tu
         stand_in = bool(illustrative) and kind.parameter not in given
         built[kind.name] = (kind(**(illustrative | given if stand_in else given)), stand_in)
     return built
+
+
+def in_scale(principle: Principle, deal: Deal) -> Principle:
+    """Return an illustrative principle for a deal: a utility without a wealth gets one that suits its size."""
+    if not isinstance(principle, EquivalentUtility) or principle.wealth is not None:
+        return principle
+    spread = deal.basis.scenarios.sample.standard_deviation(deal.present_values).value
+    wealth = float(f"{_WEALTH_IN_DEVIATIONS * spread:.2g}")
+    return replace(principle, wealth=wealth if wealth > _NO_SPREAD else 1.0, wealth_exponent=1.0)
 
 
 def build_hedge(section: HedgeSection, name: str, sources: Sources, book_sexes: list[str]) -> Hedge:

@@ -22,7 +22,7 @@ from longevity.solvency.sensitivity import sensitivities
 from longevity.study import figures
 from longevity.study.by_age import by_age
 from longevity.study.figures import Document
-from longevity.study.hedges import principles
+from longevity.study.hedges import in_scale, principles
 from longevity.study.sheet_figures import rules, sheet_figures, yearly_basis
 from longevity.study.study import Study
 
@@ -143,8 +143,9 @@ def _comparison(study: Study, hedge: Hedge) -> Document:
         if name == hedge.pricing.name:
             prices.append(study.prices[hedge.name].to_dict() | {"settings_from": basis})
             continue
+        used = in_scale(principle, deal) if illustrative else principle
         try:
-            used = principle if section.quote is None else calibrate_deal(deal, principle, section.quote)
+            used = used if section.quote is None else calibrate_deal(deal, used, section.quote)
         except InputError as error:
             warn(f"Hedge {hedge.name!r} is not priced by {name}. {error}")
             continue

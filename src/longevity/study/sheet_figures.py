@@ -49,9 +49,7 @@ def sheet_figures(sheet: BalanceSheet) -> Document:
 def _hedge_errors(sheet: BalanceSheet) -> tuple[float, ...]:
     """Return the errors of the hedges' value, of their coupons, and of the difference."""
     errors = [price_errors(hedge, sheet.charges.valuer.prices[hedge.name]) for hedge in sheet.hedges]
-    return tuple(
-        sum((each[part] for each in errors), 0.0) for part in ("booked_value", "premium", "booked_cost")
-    )
+    return tuple(sum((each[part] for each in errors), 0.0) for part in ("value", "premium", "cost"))
 
 
 def _state_errors(state: SolvencyState, margin: float, hedges: tuple[float, ...]) -> Mapping[str, float]:

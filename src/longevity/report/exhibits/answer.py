@@ -23,11 +23,14 @@ def sentences(document: Values) -> list[str]:
         )
         return [
             f"The study has no hedge. {basis.capitalize()}, {ratio}: own funds are "
-            f"{line(sheet, 'own_funds', 'before').about}, against an SCR of {line(sheet, 'scr', 'before').about}.",
+            f"{line(sheet, 'own_funds', 'before').about}, against an SCR of {line(sheet, 'scr', 'before').about}."
+            + _shortfall(sheet),
             f"The pensions are worth {Number(document['best_estimate']).about}. The longevity module, by the "
             f"{method(sheet['scr_method'])}, is {line(sheet, 'longevity', 'before').about} before diversification.",
         ]
-    if before.value is None or after.value is None:
+    if before.value is None and after.value is None:
+        ratio = f"There is no SCR {basis}, before hedging or after it, and so no solvency ratio."
+    elif before.value is None or after.value is None:
         ratios = [
             "undefined, for lack of an SCR," if each.value is None else each.about for each in (before, after)
         ]
@@ -37,7 +40,21 @@ def sentences(document: Values) -> list[str]:
     else:
         way = "rises" if after.value > before.value else "falls"
         ratio = f"The solvency ratio {basis} {way} from {before.about} to {after.about}."
-    return [_cost(document), _release(document), ratio]
+    return [_cost(document), _release(document), ratio + _shortfall(sheet)]
+
+
+def _shortfall(sheet: Values) -> str:
+    """Return a sentence if the own funds, with any hedges, do not cover the SCR or the MCR."""
+    state = sheet["after"]
+    missed = [name.upper() for name in ("scr", "mcr") if state["own_funds"] < state[name]]
+    if not missed:
+        return ""
+    subject = "With hedging, own funds" if is_hedged(sheet) else "Own funds"
+    if state["own_funds"] < 0:
+        return (
+            f" {subject} are negative, so they cover neither the SCR nor the MCR, and the ratio says little."
+        )
+    return f" {subject} do not cover the {' or the '.join(missed)}."
 
 
 def _cost(document: Values) -> str:
@@ -47,9 +64,11 @@ def _cost(document: Values) -> str:
     verdict = f"add{s} {_size(cost).about} of value" if (cost.value or 0) < 0 else f"cost{s} {cost.about}"
     if not cost.value:
         verdict = f"cost{s} nothing beyond {their} expected payments"
+    central = sum(hedge["valuation"] == "best-estimate" for hedge in sheet["assumptions"]["hedges"])
+    basis = "on the best estimate" if central == len(document["hedges"]) else "partly on the best estimate"
     return (
         f"{the_hedges(document).capitalize()} {verdict}: {their} coupons are worth {premium.about} today, "
-        f"and {their} expected payments {value.about}."
+        f"and {their} expected payments{f', {basis},' * bool(central)} {value.about}."
     )
 
 

@@ -130,13 +130,19 @@ def module_labels(sheet: Values) -> dict[str, str]:
     return words | {"longevity": longevity, "diversification": "Diversification", "scr": "SCR"}
 
 
-def modules(sheet: Values) -> Table:
+def modules(document: Values) -> Table:
     """Return the SCR by module."""
+    sheet, types = document["balance_sheet"], [hedge["type"] for hedge in document["hedges"]]
     inputs = ", ".join(sheet["assumptions"]["other_modules"])
     note = f"Given as inputs, not computed: {inputs}." if inputs else "No other module was given as an input."
     if sheet["before"]["expenses"]:
         note += " The longevity module includes the expenses of longer lives, so it exceeds the longevity SCR alone."
-    if is_hedged(sheet):
+    if sheet["assumptions"]["mortality_netting"] and any(kind != "indemnity-swap" for kind in types):
+        note += (
+            " Mortality counts an index hedge's loss only beyond the annuities' gain, which departs from the "
+            "standard formula; mortality_netting = false counts it all."
+        )
+    if types:
         note += " The hedges' simulation error in the other modules is not estimated."
     return lines(sheet, "The SCR of the whole balance sheet, by module", module_labels(sheet), note, "scr")
 
@@ -145,19 +151,23 @@ def regimes(document: Values) -> Table:
     """Return the same book under each regime."""
     sheets, hedged = document["regimes"], is_hedged(document["balance_sheet"])
     rows: list[list[Cell]] = [
-        [_LINES["best_estimate"], *(line(s, "best_estimate", "before") for s in sheets.values())]
+        [_LINES["best_estimate"], *(line(s, "best_estimate", "before") for s in sheets.values())],
     ]
     for name in ("risk_margin", "own_funds", "scr", "solvency_ratio"):
         for stage in ("before", "after") if hedged else ("before",):
             words = f"{_LINES[name]}, {stage} hedging" if hedged else _LINES[name]
             rows.append([words, *(line(sheet, name, stage) for sheet in sheets.values())])
     own = document["balance_sheet"]
+    curves = {name: sheet["assumptions"]["curve"]["method"] for name, sheet in sheets.items()}
+    used = ", ".join(f"{curve} for {name}" for name, curve in curves.items())
+    if len(set(curves.values())) == 1:
+        used = f"the same {curves[own['regime']]} one in all, so no change of extrapolation shows"
     return Table(
         "The whole balance sheet under each regime",
         ["", *sheets],
         rows,
-        f"The same members, investments and coupons, with longevity by the {method(own['scr_method'])}. A curve "
-        "from market rates is extrapolated by each regime's rules.",
+        f"The same members, investments and coupons, with longevity by the {method(own['scr_method'])}. "
+        f"The curve is {used}.",
         [str(row[0]) for row in rows[-1 - hedged :]],
     )
 
@@ -219,6 +229,7 @@ def sensitivities(document: Values, *, interest: bool) -> Table:
         title, note = "interest rates", "Zero rates rise together, and then at each key rate alone."
     else:
         title, note = "assumptions", "The mortality level scales every q, and the trend scales the drift."
+    note += " The risk margin's SCRs are not measured again: they move with the standard longevity stress."
     return Table(
         f"Changes in value when {title} move",
         ["", *columns.values()],

@@ -78,7 +78,7 @@ def causes(judged: Values) -> Table:
         ["Cause", "In the scenarios", "Share of the unhedged variance"],
         rows,
         "Of all cash flows. The causes in the scenarios add up to what is left; the others would come on top. "
-        "Population basis is zero unless the study gives the book a population of its own.",
+        "Population basis is zero unless an index follows another population than the book.",
     )
 
 

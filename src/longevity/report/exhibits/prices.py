@@ -25,7 +25,7 @@ _DETAILS = {
 }
 _ECONOMICS = {
     "premium": "Value of the coupons",
-    "cost": "Cost: the coupons less the expected payments",
+    "cost": "Cost: the coupons less the value as booked",
     "scr_released": "Longevity SCR released",
     "risk_margin_released": "Risk margin released",
     "own_funds_change": "Change in own funds",
