@@ -78,7 +78,9 @@ def fit(
     ranges: dict[str, Any] = {"ages": parse_range("--ages", ages), "years": parse_range("--years", years)}
     options = fit_options(settings, hunt_villegas)
     if any(name.endswith("arima") for name in options):
-        import statsmodels.tsa.arima.model  # noqa: F401 - loaded here, so that the clock leaves it out
+        # Loaded here, so that the clock leaves them out.
+        import statsmodels.base.covtype
+        import statsmodels.tsa.arima.model  # noqa: F401
     with collect_warnings() as warnings:
         data = _read_data([file, *(also or ())], exposures, sex, model == "lc-svd", {**ranges, **reading})
         pooled = read_for_fitting(group, None, sex, ages=ranges["ages"], **reading) if group else None
