@@ -18,7 +18,13 @@ from longevity.study.schema import DeviationSection, StudyFile, SweepSection
 from longevity.study.section import FileSection, Section
 
 DOCS = Path(__file__).parent
-PACKAGES = (*longevity._PACKAGES[1:], "models.fitting", "errors")
+PACKAGES = (
+    *longevity._PACKAGES[1:],
+    "models.fitting",
+    "scenarios.bootstrap",
+    "liabilities.life_contingencies",
+    "errors",
+)
 KINDS = {
     "str": "text",
     "int": "whole number",

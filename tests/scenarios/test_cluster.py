@@ -152,3 +152,8 @@ def test_ctrl_c_stops_a_long_run(tmp_path):
     assert blocks > 10_000
     assert (process.returncode, out) == (130, "")
     assert "Traceback" not in err
+
+
+def test_a_malformed_address_is_refused():
+    with pytest.raises(lg.InputError, match="Check the address"), dask_executor("tcp://127.0.0.1:port"):
+        pass

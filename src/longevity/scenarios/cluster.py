@@ -28,6 +28,7 @@ def dask_executor(address: str, timeout: float = TIMEOUT_SECONDS) -> Iterator[Ex
         ) from None
     dask: Any = distributed
     try:
+        dask.comm.get_address_host_port(address)
         client = dask.Client(address, timeout=timeout, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from longevity.solvency.longevity import LongevityCapital
 
 _WIDEST_INTERVAL = 0.05
+_WIDEST_HEDGED_INTERVAL = 0.1
 _FEWEST_TAIL_PATHS = 20
 _STRESS_OVER_VAR_RELIEF = 2.0
 _NOTABLE_RELIEF = 0.05
@@ -53,10 +54,18 @@ def check_hedges(capital: LongevityCapital, methods: Sequence[str]) -> None:
         relief = {method: 1 - max(share, 0) for method, share in left.items()}
         stressed, simulated = relief.get("standard-formula", 0), relief.get("one-year", np.inf)
         if stressed > max(_STRESS_OVER_VAR_RELIEF * simulated, simulated + _NOTABLE_RELIEF):
+            moves = f"by {simulated:.0%}" if simulated >= 0 else "rises"
             warn(
-                f"{label}: the standard-formula SCR falls by {stressed:.0%}, but the one-year VaR by "
-                f"{simulated:.0%}. The standard stress flatters it, and a supervisor may not accept the relief."
+                f"{label}: the standard-formula SCR falls by {stressed:.0%}, but the one-year VaR {moves}. "
+                "The standard stress flatters it, and a supervisor may not accept the relief."
             )
+        for method in (method for method in left if method != "standard-formula"):
+            hedged, gross = capital.net_loss(method, holdings), capital.net_loss(method, 0 * holdings).value
+            if hedged.high - hedged.low > 2 * _WIDEST_HEDGED_INTERVAL * max(gross, hedged.value):
+                warn(
+                    f"{label}: the paths are too few for the hedged {method} SCR, whose 95% interval runs from "
+                    f"{max(hedged.low, 0):,.4g} to {hedged.high:,.4g}. Noise tends to raise it. Add paths."
+                )
 
 
 def _over_hedged(capital: LongevityCapital, method: str, holdings: FloatArray) -> bool:

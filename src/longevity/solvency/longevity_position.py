@@ -20,12 +20,12 @@ from longevity.scenarios.estimates import Estimate, Sample
 from longevity.scenarios.sampling import Tail
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.solvency.hedge import Hedge
+from longevity.solvency.longevity_regression import conditional_mean
 
 _GRADIENT_YEARS = 60
 _GRADIENT_STEP = 0.01
 _BATCHES = (4, 24)
 _PATHS_PER_BATCH = 1024
-_KNOTS = (0.1, 0.35, 0.65, 0.9)
 
 Statistic = Callable[[Sample, FloatArray, FloatArray], float]
 """Turns a sample, the loss without hedges and the loss with them into a figure."""
@@ -87,24 +87,6 @@ class Position:
         by_batch = self.measure(lambda sample, _, net: sample.quantile(net, level).value, holdings)
         by_rank = self.sample.quantile(self.loss - holdings @ self.gains, level)
         return max(by_batch, by_rank, key=lambda estimate: estimate.high - estimate.low)
-
-
-def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
-    """Return the regression of `values` on the features and on a cubic spline in their best linear index."""
-    centred = features - features.mean(axis=1, keepdims=True)
-    spread = centred.std(axis=1)
-    moving = spread > 1e-12 * np.abs(features).max(axis=1)
-    design = np.vstack([np.ones(len(values)), centred[moving] / spread[moving, None]])
-
-    def fitted(rows: FloatArray) -> FloatArray:
-        return np.asarray(np.linalg.lstsq(rows @ rows.T, rows @ values, rcond=1e-12)[0] @ rows)
-
-    index = fitted(design)
-    if index.std() <= 1e-12 * np.abs(index).max():
-        return index
-    index = (index - index.mean()) / index.std()
-    bends = np.maximum(index - np.quantile(index, _KNOTS)[:, None], 0.0)
-    return fitted(np.vstack([design, index**2, index**3, bends**3]))
 
 
 def projection_dates(last: int, count: int) -> list[int]:

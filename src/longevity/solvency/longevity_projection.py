@@ -11,6 +11,7 @@ import numpy as np
 from longevity.arrays import FloatArray
 from longevity.scenarios.estimates import Estimate
 from longevity.solvency.longevity_position import projection_dates
+from longevity.solvency.risk_margin import by_year
 
 if TYPE_CHECKING:
     from longevity.solvency.longevity import LongevityCapital
@@ -21,7 +22,7 @@ def project(capital: LongevityCapital, method: str, holdings: FloatArray) -> tup
     dates = _dates(capital)
     refit = method == "one-year" and capital.settings.one_year == "refit"
     at = partial(capital.net_loss, method, one_year="drift" if refit else None)
-    none, years = np.zeros_like(holdings), np.arange(len(capital.remaining))
+    none = np.zeros_like(holdings)
     if method == "standard-formula":
         scr = np.maximum(capital.stress.losses, 0.0)
     else:
@@ -41,10 +42,7 @@ def project(capital: LongevityCapital, method: str, holdings: FloatArray) -> tup
         error = scr * _interpolated(dates, lambda year: net(year).standard_error, gross)
         scr = scr * _interpolated(dates, lambda year: net(year).value, gross)
         scr[0] = capital.net_loss(method, holdings).floored().value
-    times = capital.scenarios.timeline.times(len(years) - 1)
-    values, errors = (
-        np.interp(years, times, each / capital.curve.discount(times), right=0) for each in (scr, error)
-    )
+    values, errors = (by_year(each, capital.scenarios.timeline, capital.curve) for each in (scr, error))
     return values, errors
 
 

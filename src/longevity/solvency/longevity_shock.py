@@ -21,6 +21,7 @@ def equivalent_shocks(
     """Return the fall in every q that equals the one-year and the run-off SCR, for the book and by age.
 
     Each age is one life with a pension from `start_age`, on the book's terms and on the projection's paths.
+    A figure is None where no fall in q costs as much, as for a book of partners' pensions alone.
     Those lives' one-year view estimates the drift again where the book's uses a refit.
     """
     rows = {("book", "all"): _shocks(capital)}
@@ -35,17 +36,20 @@ def equivalent_shocks(
             rows[sex, str(age)] = _shocks(
                 replace(capital, portfolio=alone, scenarios=scenarios, hedges=(), settings=settings)
             )
-    return pd.DataFrame(rows).T.rename_axis(["sex", "age"])
+    return pd.DataFrame(rows, dtype=object).T.rename_axis(["sex", "age"])
 
 
-def _shocks(capital: LongevityCapital) -> dict[str, float]:
+def _shocks(capital: LongevityCapital) -> dict[str, float | None]:
     from scipy.interpolate import PchipInterpolator
 
     losses = capital.stress.losses_at([1 - shock for shock in _SHOCKS])
     rising = np.concatenate([[True], np.diff(np.maximum.accumulate(losses)) > 0])
     none, shocks = capital.holdings(()), {}
     for method in ("one-year", "run-off"):
-        scr = np.clip(capital.net_loss(method, none).value, 0, losses.max())
-        found = PchipInterpolator(losses[rising], np.array(_SHOCKS)[rising])(scr) if rising.sum() > 1 else 0.0
-        shocks[method.replace("-", "_")] = float(found)
+        scr, found = capital.net_loss(method, none).value, None
+        if scr <= capital.negligible:
+            found = 0.0
+        elif scr <= losses.max():
+            found = float(PchipInterpolator(losses[rising], np.array(_SHOCKS)[rising])(scr))
+        shocks[method.replace("-", "_")] = found
     return shocks
