@@ -10,6 +10,7 @@ import pandas as pd
 import longevity as lg
 from benchmarks.reading import synthetic_members
 from benchmarks.timing import PEAK_MEMORY, Row, least, output_of
+from longevity.arrays import aligned
 from longevity.liabilities import Portfolio
 from longevity.liabilities.book import Book
 from longevity.tables.closure import kannisto_weights
@@ -25,13 +26,15 @@ MILLION_PATHS = """
 import datetime, time, warnings, longevity as lg
 warnings.simplefilter("ignore")
 book = lg.read_portfolio("scenarios/synthetic-fund.csv", frequency=12, timing="advance")
-seconds = []
-for paths in (10_000, 10_000, 100_000, 1_000_000):
+seconds = {2048: [], 10_000: [], 100_000: [], 1_000_000: []}
+# The first run warms up. The small ones stand on both sides of the large one, as the machine's speed drifts.
+small = 2 * [100_000, *5 * [10_000]]
+for paths in (2048, *small, 1_000_000, *small):
     scenarios = lg.ag2014().simulate(paths, valuation_date=datetime.date(2025, 12, 31), sobol=True)
     start = time.perf_counter()
     lg.value(book, scenarios, 0.02)
-    seconds.append((time.perf_counter() - start) / paths)
-print(*seconds[1:], peak_bytes())
+    seconds[paths].append((time.perf_counter() - start) / paths)
+print(*(sum(times) / len(times) for times in list(seconds.values())[1:]), peak_bytes())
 """
 
 
@@ -59,7 +62,9 @@ def _single_lives() -> list[Row]:
     agree = plain_cube(5_000).mean() / lg.value(men, lg.ag2014().simulate(5_000), RATE).mean.value
     if abs(agree - 1) > 2e-3:
         raise RuntimeError(f"The plain cube values other annuities: the ratio of the means is {agree}.")
-    exponents, out = np.linspace(-9, 0, 10_000), np.empty(10_000)
+    # np.exp can take twice as long on arrays that lie badly in memory, which would flatter the kernel.
+    exponents, out = aligned(2, 10_000)
+    exponents[:] = np.linspace(-9, 0, 10_000)
 
     def cell(book: Portfolio, workers: int, paths: int = PATHS, kernel: str = "numba") -> float:
         scenarios = lg.ag2014().simulate(paths, sobol=True, runner=lg.Runner(workers=workers))
@@ -85,7 +90,12 @@ def _single_lives() -> list[Row]:
     )
     work = "Value men aged 25-100, one core"
     return [
-        (work, f"{np.median(one):.1f} ns a cell: {slower:.2f} times `np.exp`", "at most 3", slower <= 3),
+        (
+            work,
+            f"{np.median(one):.1f} ns a cell: {slower:.2f} times `np.exp` ({np.median(exp):.2f} ns)",
+            "at most 3",
+            slower <= 3,
+        ),
         ("The same for both sexes", f"{slower_mixed:.2f} times `np.exp`", "at most 3", slower_mixed <= 3),
         (
             "Men, against the plain cube",

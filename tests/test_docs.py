@@ -54,3 +54,11 @@ def test_the_generated_pages_are_current(page):
     assert filled(page, GENERATED[page]()) == (ROOT / "docs" / page).read_text(encoding="utf-8"), (
         "Run make reference."
     )
+
+
+def test_the_readme_shows_the_examples_real_output(cli):
+    blocks = BLOCK.findall(PAGES[0].read_text(encoding="utf-8"))
+    (shown,) = (code for _, code in blocks if code.startswith("The hedge costs"))
+    assert " ".join(shown.split()) in " ".join(
+        cli("run", ROOT / "scenarios" / "dutch-pension-fund.toml").out.split()
+    )

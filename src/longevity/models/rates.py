@@ -53,14 +53,20 @@ class RateEvaluator:
             ages = slice(max(low, closed), high)
             self._closed(ages, out[self.fit], out[ages])
 
-    def at(self, ages: IntArray, factors: FloatArray, cohorts: Callable[[slice], CohortLookup]) -> FloatArray:
+    def at(
+        self,
+        ages: IntArray,
+        factors: FloatArray,
+        cohorts: Callable[[slice], CohortLookup],
+        out: FloatArray | None = None,
+    ) -> FloatArray:
         """Return mu as years x ages x columns, for `ages` (years x ages) that never fall from year to year.
 
         `factors` has the years as its first axis, and `cohorts` gives the look-up for some of those years.
         """
         ages, last_age = np.minimum(ages, self.top_age), self.surface.last_age
         closed = ages > last_age
-        rates = np.empty((*ages.shape, factors.shape[-1]))
+        rates = np.empty((*ages.shape, factors.shape[-1])) if out is None else out
         early, late = slice(int(np.sum(~closed.all(axis=1)))), slice(int(np.sum(~closed.any(axis=1))), None)
         self._fitted(np.minimum(ages[early], last_age), factors[early], cohorts(early), rates[early])
         if closed.any():

@@ -19,7 +19,7 @@ from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import q_from_rate, rate_from_q
 
-_CELLS_IN_CACHE = 100_000
+_CELLS_IN_CACHE = 250_000
 _KANNISTO_ROWS = 11
 
 
@@ -124,11 +124,13 @@ class Block:
             out, low, high, self.factors(year + 1)[year], partial(self._cohorts, year)
         )
 
-    def unadjusted(self, position: int, ages: IntArray, years: range) -> FloatArray:
+    def unadjusted(
+        self, position: int, ages: IntArray, years: range, out: FloatArray | None = None
+    ) -> FloatArray:
         """Return a surface's unadjusted mu at `ages` (years x ages), as years x ages x paths."""
         factors, steps = self.factors(years.stop)[years.start : years.stop], np.array(years)[:, None]
         return self.model.evaluators[position].at(
-            ages, factors, lambda part: partial(self._cohorts, steps[part])
+            ages, factors, lambda part: partial(self._cohorts, steps[part]), out
         )
 
     def _cohorts(self, years: int | IntArray, effect: CohortEffect, rows: IntArray) -> FloatArray:
@@ -168,10 +170,9 @@ class Block:
         stride = max(_CELLS_IN_CACHE // (max(reached.shape[1], _KANNISTO_ROWS) * self.paths), 1)
         for first in range(0, len(years), stride):
             part = slice(first, first + stride)
-            found = self.unadjusted(position, reached[part], years[part])
+            found = self.unadjusted(position, reached[part], years[part], rates[part])
             if multipliers is not None:
                 scale = multipliers[np.minimum(reached[part], FINAL_AGE), np.array(years[part])[:, None]]
-                found = rate_from_q(np.minimum(scale[:, :, None] * q_from_rate(found), 1.0))
-            rates[part] = found
+                found[:] = rate_from_q(np.minimum(scale[:, :, None] * q_from_rate(found), 1.0))
         rates[reached >= surface.final_age] = np.inf
         return rates

@@ -137,6 +137,15 @@ def _turn_into_q(rate: FloatArray, small: bool) -> None:
 
 
 @_compiled
+def _closed_q(odds: FloatArray, growth: FloatArray, q: FloatArray) -> None:
+    """Write q for mu = 1 / (1 + odds), and move the odds on by a year of age."""
+    for path in range(len(q)):
+        rate = 1.0 / (1.0 + odds[path])
+        odds[path] *= growth[path]
+        q[path] = rate * _series(_DEATH_TERMS, rate)
+
+
+@_compiled
 def _live(q: FloatArray, scale: float, row: FloatArray, weights: FloatArray, totals: FloatArray) -> None:
     """Take one cohort through the year, with q times `scale`, and add its weighted survival to the totals."""
     weight, total = weights[0], totals[0]
@@ -168,7 +177,6 @@ def advance(
     """
     first_age, fit_age, top_age, final_age = ages
     closed = first_age + len(design)
-    small = True
     rate, level, slope, odds = work[0], work[1], work[2], work[3]
     for year in range(len(factors)):
         low = age + year
@@ -189,18 +197,15 @@ def advance(
                 small = _fitted_rate(design[x - first_age], factors[year], rate)
                 if fits:
                     _add_to_line(rate, line, x - fit_age, level, slope)
+                if x >= first:
+                    _turn_into_q(rate, small)
             elif x <= top_age:
-                small = True
                 if x == max(first, closed):
                     # From here on `slope` holds the factor by which the odds change with each year of age.
                     for path in range(len(rate)):
                         odds[path] = _exp(level[path] + slope[path] * x)
                         slope[path] = _exp(slope[path])
-                for path in range(len(rate)):
-                    rate[path] = 1.0 / (1.0 + odds[path])
-                    odds[path] *= slope[path]
-            if first <= x <= top_age:
-                _turn_into_q(rate, small)
+                _closed_q(odds, slope, rate)
             if x >= low:
                 _live(rate, multipliers[year, x], survival[x - low], weights[year, x - low], totals[year])
 

@@ -36,9 +36,11 @@ class _RefittedBlock(Block):
         else:
             out[low:high] = self.unadjusted(position, np.arange(low, high)[None], range(year, year + 1))[0]
 
-    def unadjusted(self, position: int, ages: IntArray, years: range) -> FloatArray:
+    def unadjusted(
+        self, position: int, ages: IntArray, years: range, out: FloatArray | None = None
+    ) -> FloatArray:
         """Return the simulated rates in the first year, and the refitted ones later."""
-        rates, steps = super().unadjusted(position, ages, years), np.array(years)
+        rates, steps = super().unadjusted(position, ages, years, out), np.array(years)
         rows = np.minimum(ages[steps > 0], self.model.evaluators[position].top_age)
         refitted = np.moveaxis(self._cube(position)[:, steps[steps > 0, None] - 1, rows], 0, -1)
         if self.around:
