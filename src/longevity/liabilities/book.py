@@ -14,6 +14,7 @@ from longevity.errors import InputError, warn
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.sampling_risk import effective_lives, sampling_covariance
 from longevity.liabilities.weights import central_chances, discounted, laid_out, on_year_ends
+from longevity.models.dynamics import symmetric_root
 from longevity.models.model import MortalityModel
 from longevity.scenarios.block import Block
 from longevity.scenarios.kernel import Cohorts, Pairs, weighted_survival
@@ -47,8 +48,7 @@ class Book:
                 )
             stop = self.years if horizon is None else self.start + horizon
             covariance = sampling_covariance(schedule, curve.discount, chances, self.start, stop)
-            sizes, axes = np.linalg.eigh(covariance)
-            self._noise = (axes * np.sqrt(sizes.clip(min=0))) @ axes.T
+            self._noise = symmetric_root(covariance)
 
     @property
     def best_estimate(self) -> float:

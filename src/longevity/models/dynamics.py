@@ -82,12 +82,18 @@ def covariance_root(covariance: ArrayLike, source: str) -> FloatArray:
     try:
         return np.asarray(np.linalg.cholesky(matrix), dtype=np.float64)
     except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(matrix)
+        values = np.linalg.eigvalsh(matrix)
     if values[0] < -1e-10 * abs(values[-1]):
         raise InputError(
             f"{source}: the covariance is not positive semi-definite (it has the eigenvalue "
             f"{values[0]:.3g}). Check that its correlations are consistent and lie between -1 and 1."
         )
+    return symmetric_root(matrix)
+
+
+def symmetric_root(covariance: FloatArray) -> FloatArray:
+    """Return the symmetric square root of a covariance; an eigenvalue that rounding made negative counts as 0."""
+    values, vectors = np.linalg.eigh(covariance)
     return np.asarray((vectors * np.sqrt(values.clip(min=0))) @ vectors.T)
 
 

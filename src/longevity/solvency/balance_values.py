@@ -79,7 +79,7 @@ class Valuer:
         """Return the values on a curve, and under another model if one is given."""
         key = (curve.monthly_discounts.tobytes(), model)
         if key not in self._memo:
-            paths = replace(self.common, model=model) if model else self.common
+            paths = self.common.under(model) if model else self.common
             struck = Book(self.portfolio, self.common, curve)
             benefits = (Book(self.portfolio, paths, curve) if model else struck).expected
             expenses = Book(self.expense_book, paths, curve).expected if self.expense_book else 0 * benefits

@@ -78,13 +78,14 @@ class LifeStress:
         An indemnity swap gains on the stressed policies alone.
         """
         gains, shocked = np.zeros((len(hedges), scenarios.paths)), self._shocked(scenarios)
+        plain, bases = replace(scenarios, sampling_risk=False), dict[Portfolio, Basis]()
         for gain, hedge in zip(gains, hedges, strict=True):
-            indemnity = isinstance(hedge.instrument, IndemnitySwap)
-            if indemnity and not self.losers:
+            portfolio = self.losers if isinstance(hedge.instrument, IndemnitySwap) else self.portfolio
+            if portfolio is None:
                 continue
-            portfolio = self.losers if indemnity else self.portfolio
-            plain = replace(scenarios, sampling_risk=False)
-            basis = Basis(scenarios, self.curve, Book(portfolio or self.portfolio, plain, self.curve))
+            if portfolio not in bases:
+                bases[portfolio] = Basis(scenarios, self.curve, Book(portfolio, plain, self.curve))
+            basis = bases[portfolio]
             if hedge.instrument.years_left(basis) <= scenarios.start:
                 continue
             read = partial(present_values, [hedge.instrument], basis)

@@ -121,6 +121,6 @@ class _Mover:
 
     def _stress_on(self, curve: Curve, model: MortalityModel | None) -> FloatArray:
         valuer, basic = self._valuer, curve.without_adjustment()
-        scenarios = replace(valuer.common, model=model) if model else valuer.common
+        scenarios = valuer.common.under(model) if model else valuer.common
         stress = LifeStress(valuer.portfolio, scenarios, basic, 1 - self._sheet.regime.longevity_shock)
         return np.asarray(np.maximum(valuer.by_year(stress.losses, basic), 0.0))
