@@ -8,7 +8,7 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from longevity.report.charts.canvas import svg
+from longevity.report.charts.web import svg
 from longevity.report.exhibits.inputs import ERRORS
 from longevity.report.layout import Caveat, Chapter, Chart, Exhibit, Point, Table
 

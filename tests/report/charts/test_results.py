@@ -13,8 +13,9 @@ from longevity.hedging.sizing import Sizing
 from longevity.hedging.worth import economics
 from longevity.liabilities.valuation import value
 from longevity.pricing.running import RunningValue
-from longevity.report.charts.canvas import chart, png, svg
+from longevity.report.charts.canvas import chart, png
 from longevity.report.charts.kinds import bar_chart
+from longevity.report.charts.web import svg
 from longevity.report.numbers import Number
 from longevity.results import Result
 from tests.report.studies import HOSTILE, opened
