@@ -7,6 +7,7 @@ from pathlib import Path
 
 # On a new machine this builds the font cache, which would otherwise announce itself inside a tutorial.
 import matplotlib.font_manager  # noqa: F401
+from jupyter_client import KernelManager
 
 sys.path.insert(0, str(Path(__file__).parent))
 
@@ -27,13 +28,16 @@ myst_heading_anchors = 4
 
 # Each tutorial runs in an empty folder, as it will for a reader, and may print no warning that it does not discuss.
 # While you write one, -D nb_execution_mode=cache spares the runs whose code has not changed.
-# Jupyter remarks that each kernel speaks TCP without encryption; it listens on this machine only.
 nb_execution_mode = "force"
 nb_execution_in_temp = True
 nb_execution_timeout = 300
 nb_execution_show_tb = True
 nb_output_stderr = "warn"
 nb_merge_streams = True
+
+# Jupyter warns of each kernel whose connection is not encrypted, so have it encrypted wherever that is supported.
+# MyST-NB passes no settings to the kernel's manager, which leaves its default as the only place to ask.
+KernelManager.transport_encryption.default_value = "auto"
 
 html_theme = "furo"
 html_title = "longevity"
