@@ -88,10 +88,10 @@ def table(header: str, rows: list[list[str]]) -> str:
 
 
 def prose(text: str) -> str:
-    """Return plain text on one line, with what Markdown would take for markup escaped outside backticks."""
-    pieces = " ".join(text.split()).split("`")
+    """Return text on one line, with markup escaped outside `code` and outside a formula between dollar signs."""
+    pieces = re.split(r"(`[^`]*`|\$[^$`]+\$)", " ".join(text.split()))
     pieces[::2] = [re.sub(r"([*<$]|(?<=\])\()", r"\\\1", piece) for piece in pieces[::2]]
-    return "`".join(pieces)
+    return "".join(pieces)
 
 
 def kinds(annotation: Any) -> list[str]:
@@ -210,11 +210,16 @@ def results() -> dict[str, str]:
 
 
 def markdown(docstring: str) -> str:
-    """Return a docstring as Markdown: examples are fenced, and lines such as `name: meaning` become a list."""
+    """Return a docstring as Markdown: examples are fenced, and lines such as `name: meaning` become a list.
+
+    A formula is LaTeX between dollar signs, or between double ones if it is a paragraph of its own.
+    """
     parts = []
     for paragraph in inspect.cleandoc(docstring).split("\n\n"):
         if paragraph.startswith((">>>", "    ")):
             parts.append(f"```{'pycon' if paragraph.startswith('>') else 'text'}\n{paragraph}\n```")
+        elif paragraph.startswith("$$"):
+            parts.append(f"$$\n{paragraph.strip('$')}\n$$")
         elif re.match(r"[a-z]\w*(, \w+)*: ", paragraph):
             entries = (entry.split(": ", 1) for entry in re.split(r"\n(?=[a-z]\w*(?:, \w+)*: )", paragraph))
             parts.append(

@@ -108,10 +108,7 @@ class Curve(Result):
         return np.asarray(before * (after / before) ** (months - month))
 
     def spot(self, times: ArrayLike) -> FloatArray:
-        """Return the annually compounded zero rates; at time 0, their limit.
-
-        `times` are the maturities, in years from the curve's start.
-        """
+        """Return the annually compounded zero rates to `times`, in years; at time 0, their limit."""
         years = np.asarray(times, dtype=np.float64)
         years = np.where(np.abs(years) < 1e-6, 1 / 12, years)
         return np.asarray(self.discount(years) ** (-1 / years) - 1)
@@ -121,7 +118,7 @@ class Curve(Result):
         return self.basic or self
 
     def check_date(self, valuation_date: dt.date) -> None:
-        """Warn unless the curve is undated or of the valuation date; 31 December is the next 1 January."""
+        """Warn if the curve has another date than the `valuation_date`; 31 December is the next 1 January."""
         valuation = as_date(valuation_date)
         if self.date and valuation and _instant(self.date) != _instant(valuation):
             warn(

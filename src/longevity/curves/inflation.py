@@ -19,9 +19,9 @@ MAX_INFLATION = 0.2
 class Inflation:
     """A price index, from one yearly rate or from zero-coupon inflation swaps' `rates` by maturity in years.
 
-    A swap's rate r at maturity T says that the index grows by (1 + r)^T. Forward inflation is level between
-    two maturities, and stays at the last of them afterwards. `volatility` is that of the logarithm of one
-    year's index ratio, as a decimal; it gives a floor and a cap their time value.
+    A swap's rate $r$ at maturity $T$ says that the index grows by $(1 + r)^T$. Forward inflation is level
+    between two maturities, and stays at the last of them afterwards. `volatility` is that of the logarithm of
+    one year's index ratio, as a decimal; it gives a floor and a cap their time value.
 
     >>> inflation = Inflation(0.032, volatility=0.015)
     >>> inflation.increases(floor=0.0, cap=0.05, years=1).round(6).tolist()
@@ -51,11 +51,11 @@ class Inflation:
         return np.array(quotes, dtype=np.float64).reshape(-1, 2).T
 
     def shifted(self, amount: float) -> Inflation:
-        """Return the same with an amount, such as 0.01, added to every rate."""
+        """Return the same with an `amount`, such as 0.01, added to every rate."""
         return replace(self, rates={maturity: rate + amount for maturity, rate in self._quotes.T.tolist()})
 
     def forwards(self, years: int) -> FloatArray:
-        """Return the ratio of the index on each anniversary of the valuation date to that a year before."""
+        """Return the factor by which the index rises in each of the `years` years from the valuation date."""
         maturities, rates = self._quotes
         knots, logs = np.append(0.0, maturities), np.append(0.0, maturities * np.log1p(rates))
         times, last = np.arange(years + 1.0), (logs[-1] - logs[-2]) / (knots[-1] - knots[-2])
@@ -63,9 +63,11 @@ class Inflation:
         return np.asarray(np.exp(np.diff(index)))
 
     def increases(self, floor: ArrayLike, cap: ArrayLike, years: int) -> FloatArray:
-        """Return each year's expected increase, as pairs of a floor and a cap x years; NaN is no limit.
+        """Return the expected increase in each of the next `years` years, within a `floor` and a `cap`.
 
-        It is floor + C(1 + floor) - C(1 + cap), where C is Black's undiscounted call on that year's ratio.
+        The limits are yearly decimals, and NaN is no limit. The result has a row for each pair of them. For a
+        floor $f$ and a cap $c$ it is $f + C(1 + f) - C(1 + c)$, where $C$ is Black's undiscounted call on the
+        factor by which the index rises in that year.
         """
         forwards = self.forwards(years)
         floors, caps = (np.atleast_1d(np.asarray(each, dtype=np.float64))[:, None] for each in (floor, cap))

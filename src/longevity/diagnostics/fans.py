@@ -83,7 +83,7 @@ def rate_fan(
     population: str | None = None,
     paths: int = FAN_PATHS,
 ) -> Fan:
-    """Return the fan of the death rate mu at `age` for the next `years` years, on at most `paths` paths.
+    r"""Return the fan of the death rate $\mu$ at `age` for the next `years` years, on at most `paths` paths.
 
     It is drawn from the `scenarios`, for one `sex`. The `population` is by default the model's first.
     """

@@ -71,7 +71,10 @@ class FixedLeg(Result):
 
     @classmethod
     def expected(cls, portfolio: Portfolio, scenarios: Scenarios, years: int | None = None) -> FixedLeg:
-        """Return the best estimate of the pensions from the valuation date, for some year ends or for life."""
+        """Return the best estimate of a `portfolio`'s pensions, from the valuation date of the `scenarios`.
+
+        It runs for `years` year ends, or by default for life.
+        """
         calendar = PaymentDates(portfolio, scenarios, scenarios.valuation_date)
         dates, amounts = calendar.expected()
         kept = amounts > _NEGLIGIBLE_SHARE * amounts.max()
@@ -88,7 +91,11 @@ class FixedLeg(Result):
         return pd.DataFrame({"amount": list(self.amounts)}, index=pd.Index(self.dates, name="date"))
 
     def legs(self, portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> Legs:
-        """Return the fixed payments and the pensions that are still to come; earlier ones have been settled."""
+        """Return the fixed payments and the `portfolio`'s expected pensions that are still to come, by year.
+
+        Both are discounted on the `curve` to the valuation date of the `scenarios`. Earlier ones have been
+        settled.
+        """
         key = (self, scenarios.model, scenarios.timeline, curve.monthly_discounts.tobytes())
         if key not in portfolio.memo:
             portfolio.memo[key] = self._legs(portfolio, scenarios, curve)
@@ -110,7 +117,11 @@ class FixedLeg(Result):
     def legs_between(
         self, portfolio: Portfolio, scenarios: Scenarios, after: date, until: date, weight: Discount
     ) -> Legs:
-        """Return both legs between two valuation dates, with each payment multiplied by a weight at its time."""
+        """Return the fixed payments and the `portfolio`'s expected pensions between two dates, by year.
+
+        They are those after the date `after`, up to and including `until`. Each is multiplied by `weight`, a
+        function of its time in years from the valuation date of the `scenarios`.
+        """
         calendar, days = self._calendar(portfolio, scenarios), self._days
 
         def due(dates: Dates) -> FloatArray:
@@ -124,7 +135,10 @@ class FixedLeg(Result):
         )
 
     def check(self, portfolio: Portfolio, scenarios: Scenarios, legs: Legs) -> None:
-        """Warn if the schedule is so far from the members' pensions that it may be for others."""
+        """Warn if the schedule is so far from the `portfolio`'s pensions that it may be for other members.
+
+        `legs` are what the method of that name gives on the same `scenarios`.
+        """
         calendar, days = self._calendar(portfolio, scenarios), self._days
         soon = np.datetime64(scenarios.valuation_date) + _NEXT_QUARTER + _SAME_PAYMENT
         pensions = calendar.yearly(

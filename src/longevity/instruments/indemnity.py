@@ -138,17 +138,18 @@ class IndemnitySwap(Instrument):
         return self.termination_share
 
     def at_fee(self, fee: float) -> Self:
-        """Return the swap struck at a level fee."""
+        """Return the swap struck at a level `fee`, as a decimal share of each fixed payment."""
         return replace(self, fee=fee, coupon=None)
 
     def struck_on(self, model: MortalityModel) -> Self:
-        """Return the swap with a model's best estimate as its fixed leg, unless one has been agreed."""
+        """Return the swap with a `model`'s best estimate as its fixed leg, unless one has been agreed."""
         return self if self._stated_legs else replace(self, fixed_model=model)
 
     def scheduled(self, book: Portfolio, scenarios: Scenarios) -> Self:
         """Return the swap with today's fixed leg as a dated `schedule`, so that it can be valued on later dates.
 
-        A swap that has a schedule or `fixed_payments` is returned as it is.
+        The fixed leg is that of the `book` from the valuation date of the `scenarios`. A swap that has a
+        schedule or `fixed_payments` is returned as it is.
         """
         if self.schedule is not None or self.fixed_payments is not None:
             return self
@@ -164,7 +165,7 @@ class IndemnitySwap(Instrument):
         return replace(self, schedule=schedule, fee=fee, term=None, fixed=None, fixed_model=None)
 
     def check(self, basis: Basis) -> None:
-        """Warn if the schedule or the pensions paid so far are far from those expected, or are assumed."""
+        """Warn if the schedule or the pensions paid so far are assumed, or far from what the `basis` expects."""
         timeline, book = basis.scenarios.timeline, self._book(basis)
         if self.schedule is not None:
             self.schedule.check(book.portfolio, basis.scenarios, self._legs(basis))
@@ -185,18 +186,24 @@ class IndemnitySwap(Instrument):
             )
 
     def years_left(self, basis: Basis) -> int:
-        """Return the number of year ends until maturity, or until nobody is left."""
+        """Return the number of year ends until maturity, or until nobody is left in the book of the `basis`."""
         return len(self._legs(basis).fixed)
 
     def time_left(self, basis: Basis) -> float:
-        """Return the years to maturity; a schedule ends with the period that its last payment is for."""
+        """Return the years from the valuation date of the `basis` to maturity.
+
+        A schedule ends with the period that its last payment is for.
+        """
         if self.schedule is None:
             return super().time_left(basis)
         book, today = self._book(basis).portfolio, basis.scenarios.timeline.now
         return Timeline(self.schedule.dates[-1]).now + (book.timing == "advance") / book.frequency - today
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return the block's excess payments at each year end, before the fee."""
+        """Return the block's pensions on the `paths` less the fixed payments, before the fee.
+
+        The block is part of the book in the `basis`. Each year's amount is carried to its end, with interest.
+        """
         legs, book = self._legs(basis), self._book(basis)
         left = len(legs.fixed)
         departure = fitted(book.yearly(paths) - book.expected[:, None], left)
@@ -204,12 +211,12 @@ class IndemnitySwap(Instrument):
         return np.asarray(excess / basis.discount(left)[:, None])
 
     def fixed_leg(self, basis: Basis) -> FloatArray:
-        """Return the hedger's share of the fixed payments, before the fee, at each year end left."""
+        """Return the quota share of the fixed payments, before the fee, at each year end left on the `basis`."""
         fixed = self._legs(basis).fixed
         return self.notional * fixed / basis.discount(len(fixed))
 
     def fees(self, basis: Basis) -> FloatArray:
-        """Return the agreed fee, in money, at each year end left."""
+        """Return the agreed fee that the hedger pays, in money, at each year end left on the `basis`."""
         fixed, now = self.fixed_leg(basis), basis.scenarios.timeline.first_year
         if self.fee is None:
             return 0 * fixed
@@ -223,7 +230,10 @@ class IndemnitySwap(Instrument):
         return np.asarray(np.array([rates[year] for year in years])[latest] * fixed)
 
     def change_on(self, tables: Tables, basis: Basis) -> FloatArray:
-        """Return what the expected pensions on some tables, without experience factors, add to each payment."""
+        """Return what each payment gains if `tables`, by sex, replace the best estimate of the `basis`.
+
+        The tables are used without experience factors.
+        """
         legs, book = self._legs(basis), self._book(basis)
         left, other = len(legs.fixed), book.expected_on(_model_of(tables, book.sexes, basis.scenarios))
         ours, theirs = fitted(book.expected, left), fitted(other, left)

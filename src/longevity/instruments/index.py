@@ -106,20 +106,23 @@ class IndexInstrument(Instrument):
         return self.start_year is None
 
     def on_population(self, population: str, model: MortalityModel) -> Self:
-        """Return the contract on a population; a new contract's fixed table gives way to the best estimate."""
+        """Return the contract on another `population` of the `model`.
+
+        A new contract's fixed table then gives way to the best estimate.
+        """
         if (self.population or model.populations[0]) == population:
             return self
         return replace(self, population=population, fixed=None if self.start_year is None else self.fixed)
 
     def struck_on(self, model: MortalityModel) -> Self:
-        """Return the contract with a model's best estimate as its fixed leg, unless one has been agreed."""
+        """Return the contract with a `model`'s best estimate as its fixed leg, unless one has been agreed."""
         if self.fixed is not None:
             return self
         sexes = {cohort.sex for cohort in self.cohorts}
         return replace(self, fixed={sex: model.table(sex, population=self.population) for sex in sexes})
 
     def years_run(self, basis: Basis) -> int:
-        """Return the number of year ends that have passed since the start."""
+        """Return the number of year ends from the contract's start to the valuation date of the `basis`."""
         now = basis.scenarios.timeline.first_year
         passed = 0 if self.start_year is None else now - self.start_year
         self.require(
@@ -131,19 +134,20 @@ class IndexInstrument(Instrument):
         return passed
 
     def years_left(self, basis: Basis) -> int:
-        """Return the number of year ends until maturity."""
+        """Return the number of year ends from the valuation date of the `basis` to maturity."""
         return self.term - self.years_run(basis)
 
     def average(self, by_cohort: FloatArray) -> FloatArray:
-        """Return the weighted mean of years x cohorts x paths over the cohorts."""
+        """Return the basket's weighted mean of `by_cohort`, from years x cohorts x paths to years x paths."""
         weights = np.array([cohort.weight for cohort in self.cohorts])
         return np.asarray((weights / weights.sum()) @ by_cohort)
 
     def rates(self, paths: Block, basis: Basis, years: range, *, cohort: bool = True) -> FloatArray:
-        """Return the index's central rates in some of the years left, as years x cohorts x paths.
+        """Return the index's central rates on the `paths`, as years x cohorts x paths.
 
-        Without `cohort`, the ages stay as they are instead of rising with the years. The part of the first
-        year that has passed is at the best estimate, whatever shock or stress the paths hold.
+        `years` count from 0, the current year of the `basis`. Without `cohort`, the ages stay as they are
+        instead of rising with the years. The part of the first year that has passed is at the best estimate,
+        whatever shock or stress the paths hold.
         """
         rates, elapsed = self._path_rates(paths, basis, years, cohort), basis.scenarios.timeline.elapsed
         if elapsed and 0 in years:
@@ -163,7 +167,11 @@ class IndexInstrument(Instrument):
         return rates
 
     def fixed_rates(self, basis: Basis, years: range, *, cohort: bool = True) -> FloatArray:
-        """Return the fixed leg's central rates as years x cohorts x 1; past years count back from -1."""
+        """Return the fixed leg's central rates, as years x cohorts x 1.
+
+        `years` count from 0, the current year of the `basis`, so last year is -1. Without `cohort`, the ages
+        stay as they are instead of rising with the years.
+        """
         if self.fixed is not None:
             return self._look_up(self.fixed, basis, years, cohort)
         key = (tuple(self.cohorts), self.population, years, cohort)
@@ -178,7 +186,7 @@ class IndexInstrument(Instrument):
         return rate_from_q(np.stack(columns, axis=1))[:, :, None]
 
     def published_rates(self, basis: Basis) -> FloatArray:
-        """Return the central rates of the years that have passed, as years x cohorts x 1."""
+        """Return the central rates of the years before the current one of the `basis`, as years x cohorts x 1."""
         passed, now = self.years_run(basis), basis.scenarios.timeline.first_year
         if not passed and self.published is None:
             return np.zeros((0, len(self.cohorts), 1))
@@ -198,13 +206,16 @@ class IndexInstrument(Instrument):
         return rates[:, None, None]
 
     def survival(self, paths: Block, basis: Basis, years: int) -> FloatArray:
-        """Return each cohort's survival from the start to the next `years` year ends."""
+        """Return survival on the `paths` from the contract's start, as years x cohorts x paths.
+
+        It is given at the next `years` year ends after the valuation date of the `basis`.
+        """
         past = self.published_rates(basis).sum(axis=0)
         rates = self._path_rates if self.start_year is None else self.rates
         return self._survival(rates(paths, basis, range(years)), past, basis)
 
     def fixed_survival(self, basis: Basis, years: int) -> FloatArray:
-        """Return the fixed leg's survival, as `survival` does for the index."""
+        """Return the fixed leg's survival on the `basis`, from the start to the next `years` year ends."""
         passed = self.years_run(basis)
         rates = self.fixed_rates(basis, range(-passed, years))
         return self._survival(rates[passed:], rates[:passed].sum(axis=0), basis)

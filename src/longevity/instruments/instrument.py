@@ -46,7 +46,7 @@ class Basis:
     """What each contract has worked out from the members in `years_left`, which is asked before any path."""
 
     def of(self, legal_form: LegalForm | None) -> Basis:
-        """Return the basis for a contract; a derivative is discounted without the volatility adjustment."""
+        """Return the basis for a contract's `legal_form`; a derivative's has no volatility adjustment."""
         return self._without_adjustment if legal_form == "derivative" and self.curve.basic else self
 
     @cached_property
@@ -61,7 +61,10 @@ class Basis:
         return self.memo[years]
 
     def present_value(self, payments: FloatArray, first: int = 0, stop: int | None = None) -> FloatArray:
-        """Return today's value of the payments (years x paths) in projection years `first` up to `stop`."""
+        """Return today's value of `payments`, which are made at year ends and given as years x paths.
+
+        Only the years from `first` up to, but not including, `stop` count. The current year is 0.
+        """
         return self.discount(len(payments))[first:stop] @ payments[first:stop]
 
 
@@ -95,24 +98,24 @@ class Instrument(ABC):
         self.require(abs(self.coupon or 0) <= MAX_AMOUNT, "coupon", f"an amount up to {MAX_AMOUNT:g}")
 
     def require(self, holds: bool | np.bool_, term: str, wanted: str) -> None:
-        """Raise an `InputError` about one of the contract's terms unless `holds`."""
+        """Unless a condition `holds`, raise an `InputError` that the field named `term` must be as `wanted`."""
         if not holds:
             raise InputError(
                 f"{type(self).__name__}: {term} is {getattr(self, term)!r}. It must be {wanted}."
             )
 
     def require_years(self, term: str, least: int = 1) -> None:
-        """Raise an `InputError` unless a term of the contract is a whole number of years."""
+        """Raise an `InputError` unless the field named `term` is a whole number of years, from `least` up."""
         years = getattr(self, term)
         holds = isinstance(years, int | np.integer) and least <= years <= FINAL_AGE
         self.require(holds, term, f"a whole number from {least} to {FINAL_AGE}")
 
     @abstractmethod
     def years_left(self, basis: Basis) -> int:
-        """Return the number of year ends until maturity."""
+        """Return the number of year ends from the valuation date of the `basis` to maturity."""
 
     def time_left(self, basis: Basis) -> float:
-        """Return the years, with any fraction, for which it stays in force."""
+        """Return the years, with any fraction, from the valuation date of the `basis` to maturity."""
         return float(basis.scenarios.timeline.times(self.years_left(basis))[-1])
 
     @abstractmethod
@@ -123,7 +126,7 @@ class Instrument(ABC):
         """
 
     def payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return what the hedger receives, in money, as the years left x paths."""
+        """Return what the hedger receives on the `paths` and `basis`, in money, as the years left x paths."""
         payments = self.notional * self.unit_payments(paths, basis)
         if payments.shape != (self.years_left(basis), paths.paths) or not np.isfinite(payments).all():
             raise InputError(
@@ -153,11 +156,14 @@ class Instrument(ABC):
         return None
 
     def fixed_leg(self, basis: Basis) -> FloatArray | None:
-        """Return the amounts at each year end left of which a fee is a share, or None if it is not quoted so."""
+        """Return the amounts of which a fee is a share, or None if the contract is not quoted so.
+
+        There is one, in money, for each year end after the valuation date of the `basis`.
+        """
         return None
 
     def fees(self, basis: Basis) -> FloatArray:
-        """Return the agreed fee, in money, at each year end left."""
+        """Return the agreed fee that the hedger pays, in money, at each year end left on the `basis`."""
         return np.zeros(self.years_left(basis))
 
     @property
@@ -166,11 +172,11 @@ class Instrument(ABC):
         return 1.0
 
     def at_fee(self, fee: float) -> Self:
-        """Return the contract struck at a level fee; one that has a `fixed_leg` must say how."""
+        """Return the contract struck at a level `fee`, a decimal; one that has a `fixed_leg` must say how."""
         raise InputError(f"A {type(self).__name__} is paid for with a coupon, and has no fee.")
 
     def change_on(self, tables: Tables, basis: Basis) -> FloatArray:
-        """Return what each payment on the best estimate gains if some tables, by sex, take the model's place."""
+        """Return what each payment gains if `tables`, by sex, replace the best estimate of the `basis`."""
         scenarios = basis.scenarios
         by_sex = (
             dict.fromkeys({each.sex for each in scenarios.model.surfaces}, tables)
@@ -183,11 +189,14 @@ class Instrument(ABC):
         return (self.payments(other.central(), basis) - self.payments(scenarios.central(), basis))[:, 0]
 
     def premiums(self, basis: Basis, coupon: float) -> FloatArray:
-        """Return what the hedger pays at each year end left: what was agreed, or else a level `coupon`."""
+        """Return what the hedger pays at each year end left on the `basis`, in money.
+
+        That is what was agreed, or else the level `coupon`.
+        """
         return self.fees(basis) + ((self.coupon or 0.0) if self.struck else coupon)
 
     def reads_book(self, basis: Basis) -> bool:
-        """Return `follows_book`, or where that is not declared, whether the payments fail without the book."""
+        """Return `follows_book`, or if that is not declared, whether the payoff needs the book in the `basis`."""
         if self.follows_book is not None:
             return self.follows_book
         try:
@@ -197,18 +206,21 @@ class Instrument(ABC):
         return False
 
     def on_population(self, population: str, model: MortalityModel) -> Self:
-        """Return the contract with any index on one of a model's populations, or itself if that changes nothing."""
+        """Return the contract with any index on a `population` of the `model`, or itself if nothing changes."""
         return self
 
     def struck_on(self, model: MortalityModel) -> Self:
-        """Return the contract with a model's best estimate as any index's fixed leg, unless one has been agreed."""
+        """Return the contract with a `model`'s best estimate as any index's fixed leg, unless one was agreed."""
         return self
 
     def check(self, basis: Basis) -> None:  # noqa: B027
-        """Warn of anything that the contract's value assumes for want of an input."""
+        """Warn of anything that the contract's value on the `basis` assumes for want of an input."""
 
     def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
-        """Return the survival that yearly payments stand for, or None if they are not linear in survival."""
+        """Return the survival that yearly `unit_payments` stand for on the `basis`.
+
+        It is None if the payments are not linear in survival.
+        """
         return None
 
 

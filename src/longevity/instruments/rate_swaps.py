@@ -24,7 +24,11 @@ class _RateSwap(IndexInstrument):
     def fall(
         self, paths: Block, basis: Basis, years: range, relative: bool, stop_age: int | None = None
     ) -> FloatArray:
-        """Return the index as years x paths; a cohort adds nothing once it has reached `stop_age`."""
+        """Return the fall in the death rate on the `paths`, below the fixed leg on the `basis`, as years x paths.
+
+        `years` count from 0, the current one. A `relative` fall is a share of the fixed leg's rate. A cohort
+        adds nothing once it has reached `stop_age`.
+        """
         index = (tuple(self.cohorts), self.population, id(self.fixed), self.start_year)
         key = (basis, index, years, relative, stop_age)
         if key not in paths.memo:
@@ -53,10 +57,11 @@ class _RateSwap(IndexInstrument):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class IndexSwap(_RateSwap):
-    """Pays fixed - m each year, or with `index="relative"` X = 1 - m / fixed, where m is the central rate.
+    r"""Pays the fall in the central death rate $m$ below the fixed leg's $\bar m$, each year.
 
-    `direction="mortality"` reverses the sign, so that it pays when people die sooner, and `positive_part`
-    drops the negative payments.
+    The fall is $\bar m - m$, or with `index="relative"` it is $1 - m / \bar m$. `direction="mortality"`
+    reverses the sign, so that it pays when people die sooner, and `positive_part` drops the negative
+    payments.
 
     >>> swap = lg.IndexSwap(sex="male", age=65, term=10, index="relative", positive_part=True, notional=1e3)
     >>> round(lg.price(swap, lg.ag2014().simulate(1000, seed=1), 0.02).premium)
@@ -73,7 +78,7 @@ class IndexSwap(_RateSwap):
         require_choice("direction", self.direction, ("longevity", "mortality"))
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return the index in each year left."""
+        """Return each year's payment on the `paths`, against the fixed leg on the `basis`."""
         fall = self.fall(paths, basis, range(self.years_left(basis)), self.index == "relative")
         payments = fall if self.direction == "longevity" else -fall
         return np.maximum(payments, 0.0) if self.positive_part else payments
@@ -81,12 +86,12 @@ class IndexSwap(_RateSwap):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CorridorSwap(_RateSwap):
-    """Pays each year on X = 1 - m / fixed, between an `attachment` and an `exhaustion` (None: no cap).
+    r"""Pays each year on the fall $X = 1 - m / \bar m$, between an `attachment` and an `exhaustion` (None: no cap).
 
-    The strikes are decimals, and m is the central death rate. The "spread" `payoff` is min(max(X -
-    attachment, 0), exhaustion - attachment). The "trigger" payoff is min(X, exhaustion) once X passes the
-    attachment. With `settlement`, maturity also pays the value of the later years up to `settlement_age`, on
-    the best estimate from what is known then.
+    Here $m$ is the central death rate, and $\bar m$ that of the fixed leg. The attachment $A$ and the
+    exhaustion $E$ are decimals. The "spread" `payoff` is $\min(\max(X - A, 0), E - A)$. The "trigger" payoff
+    is $\min(X, E)$ once $X$ passes the attachment. With `settlement`, maturity also pays the value of the
+    later years up to `settlement_age`, on the best estimate from what is known then.
 
     >>> swap = lg.CorridorSwap(sex="male", age=65, term=10, attachment=0.05, exhaustion=0.2, notional=1e3)
     >>> round(lg.price(swap, lg.ag2014().simulate(1000, seed=1), 0.02).premium)
@@ -109,7 +114,7 @@ class CorridorSwap(_RateSwap):
             self.require(self.attachment < self.exhaustion <= 1, "exhaustion", wanted)
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return the corridor's payment in each year left, with any settlement in the last."""
+        """Return the corridor's payments on the `paths` and `basis`, with any settlement in the last year."""
         left = self.years_left(basis)
         payments = self._corridor(self.fall(paths, basis, range(left), True))
         if not self.settlement:
@@ -135,7 +140,7 @@ class CorridorSwap(_RateSwap):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class QForward(IndexInstrument):
-    """Pays fixed q - q once, at maturity, on the last year's rates.
+    r"""Pays the fall in q below the fixed leg's, $\bar q - q$, once, at maturity, on the last year's rates.
 
     Its ages are those reached in that last year, as the market quotes them, and `last_age` makes a band of
     equally weighted ages from `age` up.
@@ -163,7 +168,7 @@ class QForward(IndexInstrument):
         return tuple(Cohort(self.sex, age) for age in range(self.age, self.last_age + 1))
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return nothing until maturity, and then the fall in q."""
+        """Return nothing until maturity, and then the fall in q on the `paths`, below the `basis`'s fixed leg."""
         left = self.years_left(basis)
         last = range(left - 1, left)
         fixed, rates = (

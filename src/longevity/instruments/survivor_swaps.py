@@ -26,11 +26,11 @@ class LongevityBond(IndexInstrument):
     """
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return the survival at each year end left."""
+        """Return the survival on the `paths`, at each year end after the valuation date of the `basis`."""
         return self.average(self.survival(paths, basis, self.years_left(basis)))
 
     def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
-        """Return the payments themselves, unless their survival counts from before the valuation date."""
+        """Return the `unit_payments` themselves, or None for a running contract; the `basis` plays no part."""
         return unit_payments if self.start_year is None else None
 
 
@@ -45,12 +45,12 @@ class SurvivorSwap(IndexInstrument):
     """
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return the excess survival at each year end left."""
+        """Return survival on the `paths` less the fixed leg on the `basis`, at each year end left."""
         left = self.years_left(basis)
         return self.average(self.survival(paths, basis, left) - self.fixed_survival(basis, left))
 
     def survival_behind(self, unit_payments: FloatArray, basis: Basis) -> FloatArray | None:
-        """Return the payments with the fixed leg added back, unless survival counts from before the valuation."""
+        """Return the `unit_payments` plus the fixed leg on the `basis`, or None for a running contract."""
         if self.start_year is not None:
             return None
         return unit_payments + self.average(self.fixed_survival(basis, len(unit_payments)))[:, 0]
@@ -67,20 +67,20 @@ class SForward(SurvivorSwap):
     """
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return nothing until maturity, and then the excess survival."""
+        """Return nothing until maturity, and then survival on the `paths` less the `basis`'s fixed leg."""
         yearly = super().unit_payments(paths, basis)
         return at_maturity(yearly[-1], len(yearly))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LiabilityIndexSpread(IndexInstrument):
-    """Pays min(max(L - attachment, 0), exhaustion - attachment) at maturity; None is no cap.
+    r"""Pays $\min(\max(L - A, 0), E - A)$ at maturity, on the cost $L$ of an annuity on the index.
 
-    L is an annuity of 1 a year in arrears on the index, from `start_age`: what it has paid, with interest,
+    That is an annuity of 1 a year in arrears on the index, from `start_age`: what it has paid, with interest,
     plus its value at maturity on the best estimate from what is known then. Interest follows the curve's
     forward rates, or an agreed `interest_rate`, which a running contract needs. With `strikes="relative"`,
-    the `attachment` and the `exhaustion` are shares above the fixed leg's L, and otherwise values of L. Rates
-    and shares are decimals.
+    the `attachment` $A$ and the `exhaustion` $E$ are shares above the fixed leg's $L$, and otherwise values
+    of $L$. An exhaustion of None is no cap. Rates and shares are decimals.
 
     >>> layer = {"attachment": 0.0, "exhaustion": 0.05, "strikes": "relative"}
     >>> swap = lg.LiabilityIndexSpread(sex="male", age=65, term=10, notional=1e3, **layer)
@@ -110,7 +110,7 @@ class LiabilityIndexSpread(IndexInstrument):
         )
 
     def unit_payments(self, paths: Block, basis: Basis) -> FloatArray:
-        """Return nothing until maturity, and then the spread on L."""
+        """Return nothing until maturity, and then the spread on $L$, on the `paths` and `basis`."""
         left, passed = self.years_left(basis), self.years_run(basis)
         years = max(FINAL_AGE - min(each.age for each in self.cohorts) - passed, left)
         index = self._index(

@@ -83,7 +83,7 @@ class MortalityModel(Result):
         return {"name": self.name, "source": self.source, "last_year": self.last_year, **self.assumptions}
 
     def locate(self, sex: str | None = None, population: str | None = None) -> int:
-        """Return the position in `surfaces` of a sex and population; a lone sex need not be named."""
+        """Return the position in `surfaces` of a `sex` and `population`; a lone sex need not be named."""
         population = population or self.populations[0]
         require_choice(f"population of model {self.name!r}:", population, self.populations)
         held = {s.sex: index for index, s in enumerate(self.surfaces) if s.population == population}
@@ -110,8 +110,8 @@ class MortalityModel(Result):
     ) -> FloatArray:
         """Return a surface's best-estimate q, as ages 0 to 130 x the next `years` years.
 
-        Rows below the surface's first age are zero. `experience` multiplies q, by age. Without `stressed`,
-        stresses and additions to q are left out.
+        `position` is the surface's, as `locate` gives it, and rows below its first age are zero. `experience`
+        multiplies q, by age. Without `stressed`, stresses and additions to q are left out.
         """
         if years > MAX_PROJECTION_YEARS:
             raise InputError(f"A projection can run {MAX_PROJECTION_YEARS} years past {self.last_year}.")
@@ -130,11 +130,10 @@ class MortalityModel(Result):
     def table(
         self, sex: str | None = None, *, population: str | None = None, last_year: int | None = None
     ) -> LifeTable:
-        """Return the best-estimate table, joined to the fitted history where the model has one.
+        """Return the best-estimate table of a `sex`, joined to the fitted history where the model has one.
 
-        It runs to `last_year`, by default 200 years past the model's own.
-
-        It is for one `sex` of one `population`, which is by default the model's first.
+        The `population` is by default the model's first. The table runs to the calendar year `last_year`, by
+        default 200 years past the model's own.
         """
         position = self.locate(sex, population)
         surface = self.surfaces[position]
@@ -164,14 +163,14 @@ class MortalityModel(Result):
         sobol: bool = False,
         runner: Runner | None = None,
     ) -> Scenarios:
-        """Return a seeded scenario set that starts at `valuation_date`, by default the model's end.
+        """Return `paths` scenarios that start at `valuation_date`, by default the model's end.
 
         `parameter_risk` draws on the model's bootstrap, or without one makes the drift uncertain.
         `sampling_risk` adds the chance in a finite book's deaths, and `misestimation_risk` the error in its
         rating. `antithetic` mirrors every path, and `sobol` puts scrambled Sobol points on the main directions; both
         only lower the error.
 
-        `paths` is the number of scenarios, and a `runner` shares out the work over threads or machines.
+        The same `seed` gives the same paths. A `runner` shares out the work over threads or machines.
         """
         from longevity.scenarios.scenario_set import simulate
 
@@ -189,7 +188,7 @@ class MortalityModel(Result):
         )
 
     def advanced(self, last_year: int) -> MortalityModel:
-        """Return the model moved along its best-estimate path to the end of a later year."""
+        """Return the model moved along its best-estimate path to the end of a later `last_year`."""
         if last_year == self.last_year:
             return self
         path = self.dynamics.central_path(last_year - self.last_year)

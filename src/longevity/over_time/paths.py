@@ -67,7 +67,7 @@ class NamedPath:
         return bool(self.fall or self.pandemic or self.trend != 1 or self.basis)
 
     def factors(self, scenarios: Scenarios) -> FloatArray:
-        """Return the path's q over the best estimate's, as surfaces x ages x years from the first."""
+        """Return the path's q over the best estimate of the `scenarios`, as surfaces x ages x years ahead."""
         model, timeline = scenarios.model, scenarios.timeline
         year = self.year or timeline.first_year
         skipped, factors = year - timeline.first_year, np.ones((len(model.surfaces), FINAL_AGE + 1, _YEARS))

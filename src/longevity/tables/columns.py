@@ -19,14 +19,13 @@ def life_table_columns(
     whole_lives: bool = False,
     person_years: str = "linear",
 ) -> pd.DataFrame:
-    """Return q, p, l, d, L, e and mu by age, for a static `table` or for one `year` of a table by year.
+    r"""Return q, p, l, d, L, e and mu by age, for a static `table` or for one `year` of a table by year.
 
-    mu = -ln p is the constant force over the year of age. Unless the last q is 1, the last row is an open
-    group: its d and L cover all higher ages, and its q is the yearly probability within the group.
-    `whole_lives` rounds l, and takes d and L from the rounded l. With `person_years` "linear", L is the
-    mean of two l. "curved" adds (d[x+1] - d[x-1]) / 24 from age 2, and infants who die live 0.15 year.
-
-    `radix` is l at the first age.
+    $\mu = -\ln p$ is the constant force over the year of age. Unless the last q is 1, the last row is an open
+    group: its d and L cover all higher ages, and its q is the yearly probability within the group. `radix` is
+    l at the first age. `whole_lives` rounds l, and takes d and L from the rounded l. With `person_years`
+    "linear", L is the mean of two l. "curved" adds $(d_{x+1} - d_{x-1}) / 24$ from age 2, and infants who die
+    live 0.15 year.
 
     >>> columns = life_table_columns(LifeTable(q=[0.2, 0.5, 1.0]), radix=1000)
     >>> columns[["l", "d", "L", "e"]].round(6).to_numpy().tolist()

@@ -32,9 +32,9 @@ class TableComparison(Result):
 
 
 def compare_tables(first: LifeTable, second: LifeTable) -> TableComparison:
-    """Compare two static tables; `table.period(year)` takes one from a table by year.
+    """Return how mortality changed from the `first` static table to the `second`.
 
-    The result tells how mortality changed from the `first` table to the `second`.
+    `table.period(year)` takes a static table from a table by year.
     """
     first, second = first.period(), second.period()
     one, two = life_table_columns(first).align(life_table_columns(second), join="inner", axis=0)

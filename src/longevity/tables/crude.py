@@ -57,14 +57,15 @@ def crude_table_from_cohorts(
     births: ArrayLike | None = None,
     **labels: Any,
 ) -> LifeTable:
-    """Return the static table that follows each cohort from one birthday to the next.
+    r"""Return the static table that follows each cohort from one birthday to the next.
 
-    The counts are ages x years: the population on 31 December, and the deaths at each age before and after
-    the birthday of that calendar year. With P, D and D' for these, and sums over every year but the last,
-    q[x] = sum(D'[x, t] + D[x, t + 1]) / sum(P[x, t] + D'[x, t]). `births`, by year, is the divisor at age 0.
-    `labels` are `first_age`, `sex` and `name`.
+    The counts are ages x years. `survivors` is the population $P$ on 31 December. `deaths_before_birthday`
+    $D$ and `deaths_after_birthday` $D'$ are the deaths at each age, before and after the birthday in that
+    calendar year. With sums over every year but the last,
 
-    P is `survivors`, D is `deaths_before_birthday`, and D' is `deaths_after_birthday`.
+    $$q_x = \frac{\sum_t (D'_{x,t} + D_{x,t+1})}{\sum_t (P_{x,t} + D'_{x,t})}.$$
+
+    `births`, by year, is the divisor at age 0. `labels` are the table's `first_age`, `sex` and `name`.
     """
     counts = [np.asarray(c, np.float64) for c in (survivors, deaths_before_birthday, deaths_after_birthday)]
     alive, before, after = counts

@@ -73,7 +73,7 @@ class Experience(Result):
         return self.exposure if self.exposure_kind == "initial" else self.exposure + self.deaths / 2
 
     def select(self, ages: tuple[int, int] | None = None, years: tuple[int, int] | None = None) -> Experience:
-        """Return the part within inclusive ranges of ages and years."""
+        """Return the part within the `ages` and the calendar `years`, each an inclusive (first, last)."""
         rows = span(self.name, "ages", ages, self.ages)
         columns = span(self.name, "years", years, self.years)
         return replace(

@@ -14,11 +14,15 @@ from longevity.tables.experience import Experience
 def experience_from_triangles(
     population: ArrayLike, lower: ArrayLike, upper: ArrayLike, **labels: Any
 ) -> Experience:
-    """Return the experience with E[x, t] = (P[x, t] + P[x, t+1])/2 + (lower[x, t] - upper[x, t])/6.
+    r"""Return the deaths and central exposures from populations and deaths by Lexis triangle.
 
-    `population` is on 1 January, as ages x (years + 1). Of the deaths at age x in year t, `lower` are of those
-    born in t - x, and `upper` of those born a year before. Birthdays and deaths are taken as evenly spread.
-    `labels` are those of `Experience`, such as `first_age` and `first_year`.
+    The `population` $P$ is on 1 January, as ages x (years + 1). Of the deaths at age $x$ in year $t$, the
+    `lower` ones $L$ are of those born in $t - x$, and the `upper` ones $U$ of those born a year before. With
+    birthdays and deaths evenly spread, the exposure is
+
+    $$E_{x,t} = \frac{P_{x,t} + P_{x,t+1}}{2} + \frac{L_{x,t} - U_{x,t}}{6}.$$
+
+    `labels` are the other fields of `Experience`, such as `first_age` and `first_year`.
 
     >>> experience_from_triangles([[1000, 980]], [[14]], [[8]], first_age=70, first_year=2020).exposure
     array([[991.]])

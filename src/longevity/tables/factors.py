@@ -43,13 +43,12 @@ def experience_factors(
     min_expected: float = 25.0,
     confidence: float = 0.95,
 ) -> ExperienceFactors:
-    """Measure a `fund`'s deaths against those that a `table` expects in the same ages and years.
+    r"""Measure a `fund`'s deaths against those that a `table` expects in the same ages and years.
 
     Ages form bands of `band_width`, which merge until each expects `min_expected` deaths. A band's ratio of
-    actual to expected deaths multiplies the force of mortality, so the factor on q is (1 - p^ratio) / q.
-    The interval is the exact Poisson one, which holds for counts of lives and is too narrow for amounts.
-
-    `confidence` is the probability of that interval.
+    actual to expected deaths multiplies the force of mortality, so the factor on q is
+    $(1 - p^{\text{ratio}}) / q$. The interval, of probability `confidence`, is the exact Poisson one, which
+    holds for counts of lives and is too narrow for amounts.
     """
     if band_width < 1 or not min_expected >= 0 or not 0 < confidence < 1:
         raise InputError("Give a band_width from 1, a min_expected from 0 and a confidence between 0 and 1.")

@@ -42,10 +42,10 @@ class ImprovementScale(Result):
             raise InputError(f"{self.name}: give each rate as a decimal between -1 and 1, as 0.02 for 2%.")
 
     def project(self, table: LifeTable, base_year: int) -> LifeTable:
-        """Return the table by calendar year, from the `base_year` in which `table` holds.
+        r"""Return the table by calendar year, from the `base_year` in which `table` holds.
 
-        q[x, y] = q[x, base] x the product over s = base + 1, ..., y of (1 - rate[x, s]). No q rises above 1,
-        and a closing q of 1 stays.
+        With $b$ the base year and $i$ the scale's rates, $q_{x,t} = q_{x,b} \prod_{s=b+1}^{t} (1 - i_{x,s})$.
+        No q rises above 1, and a closing q of 1 stays.
         """
         first_year = base_year + 1 if self.first_year is None else self.first_year
         if first_year > base_year + 1:

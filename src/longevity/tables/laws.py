@@ -20,7 +20,7 @@ class Law(ABC):
 
     @abstractmethod
     def rates(self, ages: ArrayLike) -> FloatArray:
-        """Return -ln p for the year that starts at each age."""
+        r"""Return the central death rate, $-\ln p_x$, for the year that starts at each of the `ages`."""
 
     @property
     @abstractmethod
@@ -28,14 +28,14 @@ class Law(ABC):
         """The constants by name."""
 
     def table(self, *, sex: str | None = None, name: str | None = None) -> LifeTable:
-        """Return the law's table for ages 0 to 120."""
+        """Return the law's table for ages 0 to 120, labelled with a `sex` and a `name`."""
         rates = self.rates(np.arange(CLOSING_AGE + 1))
         return LifeTable.from_rates(rates, sex=sex, name=name or type(self).__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Makeham(Law):
-    """Makeham's law, p[x] = s g^(c^x (c - 1)); with s = 1 it is Gompertz's.
+    """Makeham's law, $p_x = s g^{c^x (c - 1)}$; with $s = 1$ it is Gompertz's.
 
     `s` is the yearly chance of surviving the part of mortality that does not depend on age. `g` sets the level
     of the other part, and `c` is the factor by which that part grows with each year of age.
@@ -62,24 +62,21 @@ class Makeham(Law):
         return asdict(self)
 
     def rates(self, ages: ArrayLike) -> FloatArray:
-        """Return -ln p for the year that starts at each age."""
+        r"""Return the central death rate, $-\ln p_x$, for the year that starts at each of the `ages`."""
         return -math.log(self.s) - math.log(self.g) * (self.c - 1) * self.c ** np.asarray(ages, np.float64)
 
     def force(self, ages: ArrayLike) -> FloatArray:
-        """Return the force of mortality at exact ages, mu = -ln s - ln g ln c c^x."""
+        r"""Return the force of mortality at exact `ages`, $\mu_x = -\ln s - c^x \ln g \ln c$."""
         growth = self.c ** np.asarray(ages, np.float64)
         return -math.log(self.s) - math.log(self.g) * math.log(self.c) * growth
 
     def equal_age(self, first: float, second: float) -> float:
-        """Return the age at which two lives of equal age have the same joint survival as these two.
-
-        `first` and `second` are the two lives' own ages.
-        """
+        """Return the one age at which two lives survive jointly as lives aged `first` and `second` do."""
         younger, gap = min(first, second), abs(first - second)
         return younger + math.log((1 + self.c**gap) / 2) / math.log(self.c)
 
     def continued(self, age: int, c: float) -> Makeham:
-        """Return the law with another c, the same s, and the same force of mortality at `age`."""
+        """Return the law with another growth factor `c`, the same s, and the same force of mortality at `age`."""
         log_g = math.log(self.g) * (self.c / c) ** age * math.log(self.c) / math.log(c)
         return Makeham(s=self.s, g=math.exp(log_g), c=c)
 

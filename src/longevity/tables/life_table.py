@@ -72,7 +72,7 @@ class LifeTable(Result):
 
     @classmethod
     def from_rates(cls, rates: ArrayLike, **labels: Any) -> LifeTable:
-        """Build a table from central rates m, taken as a constant force within each year of age.
+        """Build a table from the central death `rates` m, taken as a constant force within each year of age.
 
         `labels` are the table's other fields, such as `first_age` and `sex`.
         """
@@ -80,7 +80,7 @@ class LifeTable(Result):
 
     @classmethod
     def from_survivors(cls, survivors: ArrayLike, **labels: Any) -> LifeTable:
-        """Build a static table from the survivors l at each age; the last l only ends the year before it.
+        """Build a static table from the `survivors` l at each age; the last l only ends the year before it.
 
         `labels` are the table's other fields, such as `first_age` and `sex`.
 
@@ -112,7 +112,7 @@ class LifeTable(Result):
         return np.arange(0) if self.first_year is None else self.first_year + np.arange(self.q.shape[1])
 
     def q_at(self, ages: ArrayLike, years: ArrayLike | None = None) -> FloatArray:
-        """Return q at whole ages and years, which broadcast; a static table ignores the years' values."""
+        """Return q at whole `ages` and calendar `years`, which broadcast; a static table needs no years."""
         rows = np.asarray(ages, dtype=np.int64) - self.first_age
         if rows.size and rows.min() < 0:
             raise InputError(
@@ -133,7 +133,7 @@ class LifeTable(Result):
         return np.asarray(self.q[rows, np.minimum(columns, self.q.shape[1] - 1)])
 
     def period(self, year: int | None = None) -> LifeTable:
-        """Return one year's static table; the year may be left out if the table has only one."""
+        """Return the static table of a calendar `year`, which may be left out if the table has only one."""
         if year is None and len(self.years) == 1:
             year = self.first_year
         if year is not None and self.first_year is not None and year > self.years[-1]:
@@ -155,7 +155,8 @@ class LifeTable(Result):
     def extended(self, fit_ages: tuple[int, int] | None = None) -> LifeTable:
         """Return the table with Kannisto's line in place of every age above `fit_ages`, up to 120.
 
-        The line is fitted to logit mu, year by year, by default on the table's last 11 single ages.
+        The line is fitted to the logit of the force of mortality, year by year, by default on the table's
+        last 11 single ages.
         """
         last = int(self.ages[-1]) - self.open_last_age
         low, high = fit_ages or (max(last - KANNISTO_AGES + 1, self.first_age), last)
@@ -175,7 +176,7 @@ class LifeTable(Result):
         )
 
     def scaled(self, factors: float | pd.Series[float]) -> LifeTable:
-        """Return the table with q multiplied by one factor, or by factors indexed by age.
+        """Return the table with q multiplied by `factors`: one number, or a series by age.
 
         Ages without a factor take the nearest one. No q rises above 1, and a closing q of 1 stays.
         """
@@ -233,7 +234,7 @@ class LifeTable(Result):
         return q
 
     def period_life_expectancy(self, age: int, year: int | None = None) -> float:
-        """Return the years left at `age` if that year's rates held for ever."""
+        """Return the years left at `age` if the rates of one calendar `year` held for ever."""
         return self.period(year).cohort_life_expectancy(age)
 
     def cohort_life_expectancy(self, age: int, year: int | None = None) -> float:

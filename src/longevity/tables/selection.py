@@ -16,8 +16,8 @@ LOISEL_REDUCTIONS = (0.9494, 0.8494, 0.5257, 0.3207, 0.0132)
 def select_table(table: LifeTable, age: int, reductions: Sequence[float] = LOISEL_REDUCTIONS) -> LifeTable:
     """Return a static table, from `age` on, for a life newly selected at that age.
 
-    In year k after selection, q is multiplied by 1 - reductions[k]. A closing q of 1 stays. `table` holds the
-    ultimate rates, and the default `reductions` are Loisel's.
+    In each year after selection, q is lower by that year's share in `reductions`. A closing q of 1 stays.
+    `table` holds the ultimate rates, and the default reductions are Loisel's.
 
     >>> select_table(LifeTable(q=[0.1]), 60, [0.5]).q.tolist()
     [0.05, 0.1]

@@ -101,7 +101,7 @@ class Dialect:
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Dialect:
-        """Build a dialect from a reader's keywords, refusing unknown ones."""
+        """Build a dialect from `settings`, which are a reader's keywords; unknown ones are refused."""
         for name in settings:
             require_choice("setting", name, ReadingSettings.__annotations__)
         return cls(**{name: value for name, value in settings.items() if value is not None})

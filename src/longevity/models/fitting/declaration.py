@@ -43,7 +43,7 @@ class Period:
     last_year: int | None = None
 
     def on(self, ages: FloatArray, copies: int) -> Term:
-        """Return the term on the given ages, repeated for each population that shares the index."""
+        """Return the term on the `ages`, repeated for the `copies` populations that share the index."""
         values = None
         if self.loading is not None:
             values = np.asarray(self.loading(ages), dtype=np.float64)
@@ -57,14 +57,16 @@ class Period:
 
 
 class Declaration:
-    """A model: link(rate[x, t]) = base[x] + sum over `periods` of loading[x] index[t] + cohort[t - x].
+    r"""A model, as a base $a$, `periods` with a loading $b$ and an index $k$ each, and a cohort effect $g$.
+
+    $$\text{link}(\text{rate}_{x,t}) = a_x + \sum_i b^{(i)}_x k^{(i)}_t + g_{t-x}$$
 
     `cohort` is the cohort effect's default ARIMA model, or None for no effect. With `shared`, the sexes
     have their own base and loadings but the same indices. The identifiability constraints and the number
     of parameters follow from the terms.
 
-    `name` labels the fit. The `link` is "log", of mu, or "logit", of q, and `base` says whether each age has a
-    level of its own. With `hunt_villegas`, the cohort effect may have no linear trend.
+    `name` labels the fit. The `link` is "log", of $\mu$, or "logit", of $q$, and `base` says whether each age
+    has a level of its own. With `hunt_villegas`, the cohort effect may have no linear trend.
 
     >>> Declaration("gompertz", [Period("level", lambda x: 1), Period("slope", lambda x: x)], base=False)
     <Declaration gompertz>
@@ -104,11 +106,10 @@ class Declaration:
         years: tuple[int, int] | None = None,
         **settings: Any,
     ) -> Fit:
-        """Fit to deaths and exposures within inclusive ranges; `settings` are the fields of `Settings`.
+        """Fit to the deaths and exposures in `data`, within inclusive ranges of `ages` and `years`.
 
         Several sexes or populations are fitted apart and projected together, with correlated indices.
-
-        `data` holds the deaths and exposures, and `ages` and `years` the first and the last to fit.
+        `settings` are the fields of `Settings`, such as `clip` and `year_weights`.
         """
         return fit_calibration(self._calibration(on_one_grid(data, ages, years), settings))
 

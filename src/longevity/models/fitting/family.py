@@ -32,9 +32,9 @@ _REVERTING = Arima(1, 0, 0)
 
 
 class LeeCarter(Declaration):
-    """Lee-Carter: ln mu = a[x] + b[x] k[t].
+    r"""Lee-Carter: $\ln \mu_{x,t} = a_x + b_x k_t$.
 
-    `method` is "likelihood" (Poisson), "svd", or "svd-matched", which solves k again so that each year's
+    `method` is "likelihood" (Poisson), "svd", or "svd-matched", which solves $k$ again so that each year's
     fitted deaths equal the observed.
 
     >>> deaths = [[120, 113, 110, 101, 98], [131, 127, 119, 114, 107]]
@@ -58,11 +58,10 @@ class LeeCarter(Declaration):
         years: tuple[int, int] | None = None,
         **settings: Any,
     ) -> Fit:
-        """Fit by SVD to rates alone: a table by age and year, or one for each sex.
+        """Fit by SVD to rates alone; `tables` is a table by age and year, or one for each sex.
 
-        The fit has no likelihood, and its model cannot be refitted or bootstrapped.
-
-        `tables` holds the rates; `ages`, `years` and the `settings` are those of `fit`.
+        `ages`, `years` and the `settings` are those of `fit`. The fit has no likelihood, and its model cannot
+        be refitted or bootstrapped.
         """
         if self.method != "svd":
             raise InputError(f"Model {self.name!r} needs deaths and exposures. Rates alone suit lc-svd.")
@@ -85,9 +84,9 @@ class LeeCarter(Declaration):
 
 
 class RenshawHaberman(Declaration):
-    """Lee-Carter with a cohort effect: ln mu = a[x] + b[x] k[t] + g[t - x].
+    r"""Lee-Carter with a cohort effect: $\ln \mu_{x,t} = a_x + b_x k_t + g_{t-x}$.
 
-    `hunt_villegas` allows g no linear trend. That restricts the model, and removes its ridge.
+    `hunt_villegas` allows $g$ no linear trend. That restricts the model, and removes its ridge.
     """
 
     def __init__(self, hunt_villegas: bool = False) -> None:
@@ -105,14 +104,14 @@ class CombinedLeeCarter(Declaration):
 
 
 class AgePeriodCohort(Declaration):
-    """ln mu = a[x] + k[t] + g[t - x]."""
+    r"""The age-period-cohort model: $\ln \mu_{x,t} = a_x + k_t + g_{t-x}$."""
 
     def __init__(self) -> None:
         super().__init__("apc", [_LEVEL], cohort=_TRENDING)
 
 
 class CairnsBlakeDowd(Declaration):
-    """logit q = k1[t] + (x - mean age) k2[t]."""
+    r"""Cairns-Blake-Dowd: $\mathrm{logit}\ q_{x,t} = k^{(1)}_t + (x - \bar x) k^{(2)}_t$."""
 
     def __init__(self) -> None:
         super().__init__("cbd", [_LEVEL, _SLOPE], link="logit", base=False)
@@ -133,7 +132,10 @@ class M7(Declaration):
 
 
 class Plat(Declaration):
-    """ln mu = a[x] + k1[t] + (mean age - x) k2[t] + max(mean age - x, 0) k3[t] + g[t - x]."""
+    r"""Plat's model, with three period indices and a cohort effect; $\bar x$ is the mean of the fitted ages.
+
+    $$\ln \mu_{x,t} = a_x + k^{(1)}_t + (\bar x - x) k^{(2)}_t + \max(\bar x - x, 0) k^{(3)}_t + g_{t-x}$$
+    """
 
     def __init__(self) -> None:
         slope = Period("slope", lambda ages: ages.mean() - ages)

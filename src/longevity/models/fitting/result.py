@@ -61,7 +61,7 @@ class PopulationFit(Result):
 
     @property
     def fitted_rates(self) -> FloatArray:
-        """The fitted force of mortality mu, under either link; q is 1 - exp(-mu)."""
+        r"""The fitted force of mortality $\mu$, under either link; $q = 1 - e^{-\mu}$."""
         return force(self.link, self._solution.predictor[self._rows])
 
     @property
@@ -201,18 +201,18 @@ class Fit(Result):
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion, 2 npar - 2 loglik; lower is better."""
+        r"""Akaike's criterion, $2\,\text{npar} - 2\,\text{loglik}$; lower is better."""
         return 2 * self.npar - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        """The Bayesian criterion, npar ln(nobs) - 2 loglik; lower is better."""
+        r"""The Bayesian criterion, $\text{npar} \ln(\text{nobs}) - 2\,\text{loglik}$; lower is better."""
         return float(self.npar * np.log(self.nobs) - 2 * self.loglik)
 
     def part(
         self, sex: str | None = None, population: str | None = None, cause: str | None = None
     ) -> PopulationFit:
-        """Return the fit to one sex, population and cause; name only what tells the parts apart."""
+        """Return the fit to one `sex`, `population` and `cause`; name only what tells the parts apart."""
         found = [
             part
             for part in self.parts + (self.group if population else ())
@@ -237,7 +237,7 @@ class Fit(Result):
         return self._calibration.indices(self._solutions)
 
     def simulate(self, *arguments: Any, **settings: Any) -> Any:
-        """Return scenarios from `model`; see `MortalityModel.simulate`."""
+        """Return scenarios from `model`; the `arguments` and `settings` are those of `MortalityModel.simulate`."""
         return self.model.simulate(*arguments, **settings)
 
     def summary(self) -> str:

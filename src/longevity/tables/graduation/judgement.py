@@ -50,10 +50,7 @@ class Judgement(Result):
 def judge_graduation(
     table: LifeTable, data: LifeTable | Experience, ages: tuple[int, int] | None = None
 ) -> Judgement:
-    """Judge any static table against a crude table or counts, on a range of ages.
-
-    `table` is the one that is judged, `data` the evidence, and `ages` the first and the last age to compare.
-    """
+    """Judge a static `table` against `data`, a crude table or counts, on an inclusive range of `ages`."""
     seen, table = crude_rates(data, ages), table.period()
     fitted = table.q_at(seen.ages)
     span = np.arange(max(seen.span[0] - 1, table.first_age), seen.span[1] + 2)

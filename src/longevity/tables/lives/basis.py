@@ -154,12 +154,16 @@ class MemberBasis(Result):
         return list(dict.fromkeys(effect.name for effect in self.effects if effect.categories))
 
     def designs(self, traits: Traits) -> tuple[FloatArray, FloatArray]:
-        """Return lives x parameters twice: for the part of the log multiplier that stays, and for the rest."""
+        """Return what each parameter is multiplied by, as lives x parameters, for lives with these `traits`.
+
+        The first array is for the part of the log multiplier that stays, and the second for the part that
+        fades.
+        """
         columns, fades = design(self.effects, traits)
         return columns * ~fades, columns * fades
 
     def factor(self, sex: str, age: int, amount: float | None = None, **categories: str) -> float:
-        """Return the multiplier on the force of mortality of one life, at an age last birthday.
+        """Return the multiplier on the force of mortality of one life, at an `age` last birthday.
 
         The life has a `sex`, the yearly pension `amount`, and a value for each of the basis's `categories`.
         """

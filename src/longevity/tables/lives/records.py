@@ -106,7 +106,7 @@ class Lives(Result):
         return np.arange(int(start + INSTANT), int(end - INSTANT) + 1)
 
     def select(self, sex: str | None = None, ages: tuple[int, int] | None = None) -> Lives:
-        """Return one sex, and only the time lived within an inclusive range of ages last birthday."""
+        """Return one `sex`, and only the time lived within `ages`, an inclusive range of ages last birthday."""
         require_choice("sex", sex or "total", SEXES)
         low, high = ages or (0, FINAL_AGE)
         first, last = self.age_range()
@@ -142,7 +142,7 @@ class Lives(Result):
             rows, now, end = rows[~last], stop[~last], end[~last]
 
     def counts(self, sex: str = "total") -> Experience:
-        """Return the deaths and the central exposure by age and year, as any model or graduation takes them."""
+        """Return the deaths and central exposure of a `sex` by age and year, to fit a model or graduate."""
         lives = self.select(sex)
         ages, years = lives.ages, lives.years
         deaths, exposure = np.zeros((2, len(ages) * len(years)))

@@ -34,15 +34,18 @@ _DEVIATION = Form(terms=(Term(name="deviation"),))
 
 @dataclass(frozen=True, kw_only=True)
 class LiLee:
-    """ln mu = A[x] + B[x] K[t] + alpha[x] + beta[x] kappa[t]; K is a random walk and kappa an AR(1).
+    r"""Li-Lee: a group's trend $K$, which is a random walk, and a population's deviation $\kappa$, an AR(1).
 
-    The defaults are AG2014's procedure: the sexes are estimated apart, and the correlation of their trend
-    shocks is assumed. `joint_covariance` estimates it instead, and `ar_constant` gives kappa a constant.
-    `group_years` is the group's period, if not the populations'. `closure` extends the "rates" of each year,
-    or the "parameters" once. The last years of the data can be `excess_years`: they stay out of the trend,
-    and get a term from `excess_first_age` that keeps `excess_decay` a year, but for its permanent share.
+    $$\ln \mu_{x,t} = A_x + B_x K_t + \alpha_x + \beta_x \kappa_t$$
 
-    `excess_permanent_share` is the share that never fades. `sex_correlation` is the assumed one, by default 0.9.
+    The defaults are AG2014's procedure: the sexes are estimated apart, and their trend shocks are assumed to
+    have the `sex_correlation`, by default 0.9. `joint_covariance` estimates that instead, and `ar_constant`
+    gives $\kappa$ a constant. `group_years` is the group's period, if not the populations'. `closure` extends
+    the "rates" of each year to the highest ages, or the "parameters" once.
+
+    The last years of the data can be `excess_years`. They stay out of the trend, and get a term of their own
+    from `excess_first_age`. Its `excess_permanent_share` never fades, and the rest keeps the share
+    `excess_decay` of itself each year.
     """
 
     group_years: tuple[int, int] | None = None
