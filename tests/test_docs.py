@@ -23,6 +23,8 @@ PAGES = [
 ]
 TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))
 BLOCK = re.compile(r"^```(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+# An example of a file follows a sentence that ends in its name.
+FILE = re.compile(r"\bin\s`([\w-]+\.\w+)`:\n\n```\w+\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -30,8 +32,10 @@ def test_examples_run(page, tmp_path, monkeypatch, cli):
     for name in ("scenarios", "curves"):
         shutil.copytree(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
-    namespace = {}
-    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    text, namespace = page.read_text(encoding="utf-8"), {}
+    for name, content in FILE.findall(text):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    for language, code in BLOCK.findall(text):
         assert language in ("python", "pycon", "sh", "toml", "text", "json", "{toctree}"), code
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
