@@ -98,20 +98,33 @@ def test_the_generated_pages_are_current():
     assert stale == [], "Run make reference."
 
 
+def unexplained(item, documented):
+    """Return the parameters of a function or class that none of some objects' docstrings names."""
+    text = "\n".join(markdown(inspect.getdoc(each) or "") for each in documented)
+    named = {"self", "cls", *re.findall(r"`(\w+)", BLOCK.sub("", text))}
+    return [each for each in inspect.signature(item).parameters if each not in named and each[0] != "_"]
+
+
 @pytest.mark.parametrize("package", PACKAGES)
 def test_the_reference_describes_every_parameter(package):
-    module, missing = importlib.import_module(f"longevity.{package}"), []
+    module, missing = importlib.import_module(f"longevity.{package}"), {}
     for name in module.__all__:
         item = getattr(module, name)
-        if inspect.isfunction(item) or (inspect.isclass(item) and not issubclass(item, Exception)):
-            text = "\n".join(markdown(inspect.getdoc(each)) for each in getattr(item, "__mro__", [item]))
-            named = re.findall(r"`(\w+)", BLOCK.sub("", text))
-            missing += [
-                (name, each)
-                for each in inspect.signature(item).parameters
-                if each not in named and each[0] != "_"
-            ]
-    assert missing == []
+        if inspect.isfunction(item):
+            missing[name] = unexplained(item, [item])
+        elif inspect.isclass(item) and not issubclass(item, Exception):
+            missing[name] = unexplained(item, item.__mro__)
+            for label, method in inspect.getmembers(
+                item, lambda m: inspect.isfunction(m) or inspect.ismethod(m)
+            ):
+                if label[0] != "_" and method.__module__.startswith("longevity"):
+                    missing[f"{name}.{label}"] = unexplained(method, [method])
+    assert {name: parameters for name, parameters in missing.items() if parameters} == {}
+
+
+def test_a_docstrings_formulas_are_left_for_the_site_to_typeset():
+    assert markdown("Pays $a * b < c$ of 2 * `x*y`, or $5.") == r"Pays $a * b < c$ of 2 \* `x*y`, or \$5."
+    assert markdown("It is\n\n$$a * b$$") == "It is\n\n$$\na * b\n$$"
 
 
 def test_the_readme_shows_the_examples_real_output(cli):

@@ -37,7 +37,7 @@ class Cover:
     since: date | None = None
 
     def rows(self, portfolio: Portfolio, scenarios: Scenarios) -> BoolArray:
-        """Return which rows of the members are covered."""
+        """Return which rows of a `portfolio` are covered, at the valuation date of the `scenarios`."""
         chosen = np.ones(len(portfolio.members), dtype=bool)
         for column, wanted in self.where.items():
             chosen &= _matching(portfolio, column, [wanted] if isinstance(wanted, str) else wanted)
@@ -50,11 +50,14 @@ class Cover:
         return chosen
 
     def shares(self, portfolio: Portfolio, scenarios: Scenarios) -> FloatArray:
-        """Return 1 for what is covered of each row's three `Schedule.totals`, and 0 for the rest."""
+        """Return 1 for what is covered of each row's three `Schedule.totals`, and 0 for the rest.
+
+        `portfolio` and `scenarios` are as for `rows`.
+        """
         return np.outer([1.0, self.partners, self.partners], self.rows(portfolio, scenarios))
 
     def of(self, portfolio: Portfolio, scenarios: Scenarios) -> Portfolio:
-        """Return the block as a portfolio of its own."""
+        """Return the covered block of a `portfolio` as one of its own, at the date of the `scenarios`."""
         block = portfolio.select(self.rows(portfolio, scenarios))
         if self.partners:
             return block

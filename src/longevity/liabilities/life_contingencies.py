@@ -105,8 +105,8 @@ def assurance(
 def commutation_columns(table: LifeTable, rate: float, *, radix: float = 100_000) -> pd.DataFrame:
     """Return D, N, S, C, M and R by age, for a static `table` at a flat annual `rate`.
 
-    D[x] = v^x l[x] and C[x] = v^(x+1) d[x]; N and M sum them from x on, and S and R sum those again. `radix` is
-    l at the first age.
+    $D_x = v^x l_x$ and $C_x = v^{x+1} d_x$. N and M sum them from age $x$ on, and S and R sum those again.
+    `radix` is l at the first age.
     """
     if not isinstance(rate, int | float):
         raise InputError("Commutation columns exist only for a flat rate. With a curve, use annuity().")
@@ -131,14 +131,14 @@ def equivalent_selection(
     rate: float = 0.05,
     reductions: Sequence[float] = LOISEL_REDUCTIONS,
 ) -> pd.Series[float]:
-    """Return theta by age such that the one table q (1 - theta) prices annuities as select tables do.
+    r"""Return $\theta$ by age such that the one table $q (1 - \theta)$ prices annuities as select tables do.
 
-    With a in arrears, aa in advance and a prime for a life newly selected at that age,
-    theta[x] = (p/q) (a'[x] aa[x+1] - a[x] aa'[x+1]) / (a[x] aa'[x+1]).
-    Apply it with `table.scaled(1 - theta)`.
+    With a prime for a life that is newly selected at that age,
 
-    `ages` are the first and the last age, `rate` is the annuities' interest, and `reductions` are those of
-    `select_table`.
+    $$\theta_x = \frac{p_x}{q_x} \, \frac{a'_x \ddot a_{x+1} - a_x \ddot a'_{x+1}}{a_x \ddot a'_{x+1}}.$$
+
+    `table` holds the ultimate rates, and `table.scaled(1 - theta)` applies the result. `ages` are the first
+    and the last age, `rate` is the annuities' yearly interest, and `reductions` are those of `select_table`.
     """
     table = table.period()
     held = np.arange(ages[0], ages[1] + 1)

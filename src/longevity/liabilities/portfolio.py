@@ -183,7 +183,7 @@ class Portfolio(Result):
         return np.asarray(logs[self.heads])
 
     def column(self, name: str) -> FloatArray:
-        """Return a numeric column."""
+        """Return the members' numeric column with this `name`."""
         return self.members[name].to_numpy(dtype=np.float64)
 
     @property
@@ -216,7 +216,7 @@ class Portfolio(Result):
         return [sex for sex in MEMBER_SEXES if (self.members["sex"] == sex).any() or (partners == sex).any()]
 
     def experience_by_age(self, sex: str) -> FloatArray | None:
-        """Return the multipliers on q at ages 0 to 130, or None if that sex has none."""
+        """Return the multipliers on q at ages 0 to 130, or None if that `sex` has none."""
         if not self.experience or sex not in self.experience:
             return None
         factors = self.experience[sex].sort_index()
@@ -228,7 +228,7 @@ class Portfolio(Result):
         return replace(self, members=members, experience=None, population=None, rating=None)
 
     def select(self, chosen: BoolArray) -> Portfolio:
-        """Return the same terms for some of the members."""
+        """Return the same terms for the rows of members where `chosen` is true."""
         if chosen.all():
             return self
         key = np.packbits(chosen).tobytes()
@@ -241,13 +241,16 @@ class Portfolio(Result):
         return selection
 
     def for_life(self, life: pd.DataFrame) -> Portfolio:
-        """Return the same terms for one other member, who has the book's average rating by amounts."""
+        """Return the same terms for one other `life`, a row of members, with the average rating by amounts."""
         weights = self.column("count") * (self.column("annual_amount") + self.column("partner_amount"))
         rating = self.rating and self.rating.average(weights if weights.any() else weights + 1)
         return replace(self, members=life, rating=rating)
 
     def expenses(self, cost: float, inflation: float) -> Portfolio:
-        """Return a yearly cost for each life, and then for its partner, as annuities that start now."""
+        """Return a yearly `cost`, in money, for each life and then its partner, as annuities that start now.
+
+        It grows by `inflation`, a yearly decimal.
+        """
         rows, paid = np.arange(len(self.members)), self.column("partner_amount") > 0
         partners = np.bincount(self.life_numbers, paid)[self.life_numbers]
         members = self.members.assign(

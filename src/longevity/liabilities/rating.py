@@ -17,11 +17,13 @@ _DESIGNS = ("level", "fading", "partner_level", "partner_fading")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Rating:
-    """Each life's force of mortality as a multiple of the model's, and how well that multiple is known.
+    r"""Each life's force of mortality as a multiple of the model's, and how well that multiple is known.
 
-    With parameters b, row i's multiple from age x to x + 1 is
-    exp((level[i] + fade[x] fading[i] + shared[sex][x]) @ b). The parameters have a `mean` and a `covariance`;
-    one without variance is a known offset.
+    With the parameters $b$, the multiple of row $i$ from age $x$ to $x + 1$ is
+
+    $$\exp\big((\text{level}_i + \text{fade}_x \, \text{fading}_i + \text{shared}_{\text{sex},x}) \cdot b\big).$$
+
+    The parameters have a `mean` and a `covariance`; one without variance is a known offset.
 
     `level` and `fading` are rows of the members x parameters, and None is all zero. `partner_level` and
     `partner_fading` are the same for each row's partner, and None gives partners their member's, which is
@@ -49,7 +51,7 @@ class Rating:
     name: str = "rating"
 
     def check(self, rows: int) -> None:
-        """Raise an error unless the arrays suit each other and that many rows of members."""
+        """Raise an error unless the arrays suit each other and that many `rows` of members."""
         size = np.size(self.mean)
         shapes = {"mean": (size,), "covariance": (size, size), "fade": (_AGES,)}
         shapes |= {name: (rows, size) for name in _DESIGNS if getattr(self, name) is not None}
@@ -74,7 +76,7 @@ class Rating:
             raise InputError(f"The rating's years is {self.years!r}. Give a number above 0, or None.")
 
     def designs(self, rows: int) -> list[FloatArray]:
-        """Return the members' level and fading, then the partners', with the defaults filled in."""
+        """Return the level and the fading of so many `rows` of members, then of partners, with defaults filled in."""
         nothing = np.zeros((rows, len(self.mean)))
         level, fading = (nothing if each is None else each for each in (self.level, self.fading))
         return [
@@ -85,11 +87,11 @@ class Rating:
         ]
 
     def by_age(self, sex: str) -> FloatArray:
-        """Return the design, as ages x parameters, that all lives of a sex share."""
+        """Return the design, as ages x parameters, that all lives of a `sex` share."""
         return self.shared.get(sex, np.zeros((_AGES, len(self.mean))))
 
     def average(self, weights: FloatArray) -> Rating:
-        """Return the basis for one row, which is the weighted average of all the rows."""
+        """Return the basis for one row, which is the average of all the rows by their `weights`."""
         given = {name: getattr(self, name) for name in _DESIGNS}
         shares = weights[None] / weights.sum()
         return replace(
@@ -97,6 +99,6 @@ class Rating:
         )
 
     def select(self, chosen: BoolArray) -> Rating:
-        """Return the same basis for some of the rows."""
+        """Return the same basis for the rows where `chosen` is true."""
         given = {name: getattr(self, name) for name in _DESIGNS}
         return replace(self, **{name: design[chosen] for name, design in given.items() if design is not None})

@@ -29,7 +29,7 @@ class RiskNeutral(Principle):
     price_of_risk: float = 0.0
 
     def loading(self, deal: Deal) -> Loading:
-        """Return the rise in the expected present value, on common random numbers."""
+        """Return the rise in a `deal`'s expected present value, on common random numbers."""
         scenarios = deal.basis.scenarios
         rise = np.zeros(scenarios.paths)
         if self.price_of_risk:
@@ -37,7 +37,7 @@ class RiskNeutral(Principle):
         return Loading(scenarios.sample.mean(rise), rise)
 
     def shifted(self, scenarios: Scenarios) -> Scenarios:
-        """Return the same random numbers with the price of risk in every year's shocks."""
+        """Return the same `scenarios` with the price of risk in every year's shocks."""
         signs = scenarios.model.main_factors()
         rows = scenarios.model.dynamics.shock_loading[list(signs)]
         moves = self.price_of_risk * np.array(list(signs.values())) * np.linalg.norm(rows, axis=1)
@@ -46,7 +46,7 @@ class RiskNeutral(Principle):
 
 @dataclass(frozen=True)
 class SharpeRatio(Principle):
-    """Loads a payment after t years by `sharpe_ratio` x sqrt(t) x its standard deviation.
+    r"""Loads a payment after $t$ years by $\lambda \sqrt{t}$ standard deviations; $\lambda$ is the `sharpe_ratio`.
 
     The ratio is thus a yearly one: it earns that much for each unit of yearly volatility, every year.
 
@@ -60,7 +60,7 @@ class SharpeRatio(Principle):
     sharpe_ratio: float
 
     def loading(self, deal: Deal) -> Loading:
-        """Return the discounted sum of the yearly loadings."""
+        """Return the discounted sum of a `deal`'s yearly loadings."""
         scenarios = deal.basis.scenarios
         weights = (
             self.sharpe_ratio * deal.discount * np.sqrt(scenarios.timeline.times(len(deal.discount))[1:])
@@ -74,9 +74,10 @@ class SharpeRatio(Principle):
 
 @dataclass(frozen=True)
 class WangTransform(Principle):
-    """Distorts the present value's distribution: P(PV > x) = u becomes N(N^-1(u) + `distortion`).
+    r"""Prices at the mean of a distorted distribution, in which large payments are more likely.
 
-    The distortion is in standard deviations of the present value, if that is normal.
+    The chance $u$ that the present value exceeds any amount becomes $\Phi(\Phi^{-1}(u) + \lambda)$. The
+    `distortion` $\lambda$ is in standard deviations of the present value, if that is normal.
 
     >>> bond = lg.LongevityBond(sex="male", age=65, term=10, notional=1e4)
     >>> round(lg.price(bond, lg.ag2014().simulate(1000, seed=1), 0.02, lg.WangTransform(0.1)).risk_loading)
@@ -88,13 +89,13 @@ class WangTransform(Principle):
     distortion: float
 
     def loading(self, deal: Deal) -> Loading:
-        """Return the distorted mean less the plain one."""
+        """Return the distorted mean of a `deal`'s present value, less the plain one."""
         carrying = deal.basis.scenarios.paths * np.exp(-(self.distortion**2))
         self.check_paths(deal, carrying, "the loading", "Lower the distortion")
         return self._distorted(deal)
 
     def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
-        """Return the loading alone, without a warning, since a search also tries extreme values."""
+        """Return the loading alone on a `multiple` of the `deal`, with no warning, as a search tries extremes."""
         return multiple * self._distorted(deal).amount.value
 
     def _distorted(self, deal: Deal) -> Loading:

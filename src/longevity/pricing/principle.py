@@ -123,23 +123,26 @@ class Principle(ABC):
 
     @abstractmethod
     def loading(self, deal: Deal) -> Loading:
-        """Return what the seller asks on top of the payments' expected present value."""
+        """Return what the seller asks for a `deal` above its expected present value, in today's money."""
 
     def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
-        """Return the loading alone, on a multiple of the deal."""
+        """Return the loading alone, without its error, on a `multiple` of the `deal`."""
         return multiple * self.loading(deal).amount.value
 
     def search_range(self, deal: Deal) -> tuple[float, float]:
-        """Return the least and the greatest value of the parameter that calibration may choose."""
+        """Return the least and the greatest value of the parameter that calibration may choose for a `deal`."""
         return self.limits
 
     def with_parameter(self, value: float) -> Self:
-        """Return the same principle with another value of its parameter."""
+        """Return the same principle with another `value` of its parameter."""
         changes: dict[str, Any] = {self.parameter: float(value)}
         return replace(self, **changes)
 
     def check_paths(self, deal: Deal, carrying: float, figure: str, remedy: str) -> None:
-        """Warn if so few paths in effect carry a figure that it cannot be trusted."""
+        """Warn if a `deal`'s paths are too few for the `figure` of that name, and suggest a `remedy`.
+
+        `carrying` is the number of paths on which the figure in effect rests.
+        """
         paths = deal.basis.scenarios.paths
         if carrying < min(_FEWEST_CARRYING_PATHS, paths / 4):
             warn(

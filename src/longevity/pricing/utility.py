@@ -18,14 +18,17 @@ _REMEDY = "Give the seller's wealth, lower the risk aversion"
 
 @dataclass(frozen=True)
 class EquivalentUtility(Principle):
-    """The seller is indifferent at the loading sum DF[t] ln E exp(alpha (Y[t] - E Y[t])) / alpha.
+    r"""The loading at which a seller with exponential utility is indifferent, year by year.
 
-    Y is the whole contract's payment, in money, so the loading grows faster than the notional. The aversion
-    is alpha = `risk_aversion` x `wealth` ^ -`wealth_exponent`; the exponent is 1 with a wealth and 0 without.
+    $$\text{loading} = \sum_t \frac{v_t}{\alpha} \ln \mathrm{E}\big[e^{\alpha (Y_t - \mathrm{E}[Y_t])}\big]$$
+
+    Here $v_t$ is the discount factor and $Y_t$ the whole contract's payment, in money, so the loading grows
+    faster than the notional. The aversion $\alpha$ is the `risk_aversion` divided by the `wealth` to the
+    power `wealth_exponent`. That exponent is by default 1 with a wealth and 0 without.
 
     The yearly sum ignores dependence between years, so the details give the loading on the total present
     value too, and the highest loading of a buyer without liabilities. `buyer_risk_aversion`, the buyer's own
-    alpha, adds the highest loading of a buyer who owes the book, on the total present value.
+    $\alpha$, adds the highest loading of a buyer who owes the book, on the total present value.
 
     >>> bond = lg.LongevityBond(sex="male", age=65, term=10, notional=1e4)
     >>> scenarios = lg.ag2014().simulate(1000, seed=1)
@@ -63,16 +66,16 @@ class EquivalentUtility(Principle):
         return float(self.risk_aversion / (self.wealth or 1.0) ** (self.wealth_exponent or 0.0))
 
     def search_range(self, deal: Deal) -> tuple[float, float]:
-        """Search from no aversion up to one at which the worst paths alone set the price."""
+        """Return the range from no aversion to one at which the `deal`'s worst paths alone set its price."""
         spread = float(deal.payments.std(axis=1).max()) or 1.0
         return 0.0, min(10 / spread, _MAX_ALPHA / 2) / self.with_parameter(1.0).alpha
 
     def loading_amount(self, deal: Deal, multiple: float = 1.0) -> float:
-        """Return the loading alone; a multiple of the deal is the deal at a multiple of the aversion."""
+        """Return the loading alone on a `multiple` of the `deal`, by the same multiple of the aversion."""
         return multiple * _yearly(deal, multiple * self.alpha)[1].amount
 
     def loading(self, deal: Deal) -> Loading:
-        """Return the seller's lowest loading."""
+        """Return the seller's lowest loading on a `deal`, in today's money."""
         sample = deal.basis.scenarios.sample
         premiums, seller = _yearly(deal, self.alpha)
         self.check_paths(deal, seller.carrying, "the seller's loading", _REMEDY)

@@ -103,10 +103,11 @@ class Block:
         return total
 
     def known_at(self, year: float, *, learn: bool = False, random: bool = False) -> Block:
-        """Return these paths up to a year end or an anniversary, then the best estimate from the state there.
+        """Return these paths up to the time `year`, and then the best estimate from the state there.
 
-        With `learn`, the changes seen until then join the average that estimates the drift. With
-        `random`, the later shocks stay, around that new best estimate.
+        That time is a year end or an anniversary, in years from 1 January of the first year. With `learn`,
+        the changes seen until then join the average that estimates the drift. With `random`, the later shocks
+        stay, around that new best estimate.
         """
         if (year, learn, random) in self._outlooks:
             return self._outlooks[year, learn, random]
@@ -128,7 +129,7 @@ class Block:
         return outlook
 
     def quiet_until(self, year: float) -> Block:
-        """Return these paths on the best estimate up to a time, and with their own shocks after it."""
+        """Return these paths on the best estimate up to the time `year`, and with their own shocks after it."""
 
         def shocks(years: int) -> FloatArray:
             return self.shocks(years) - _shocks_until(self.shocks, self.opening, year, years)
@@ -138,11 +139,18 @@ class Block:
         return quiet
 
     def revision(self, position: int, years: range) -> Revision | None:
-        """Return what each path adds to a surface's age parameters in some years; only refitted paths add any."""
+        """Return what each path adds to the age parameters of the surface at `position`, in some `years`.
+
+        Only refitted paths add any.
+        """
         return None
 
     def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
-        """Write a surface's unadjusted mu in one year into `out[low:high]`; other rows are scratch space."""
+        r"""Write a surface's unadjusted $\mu$ in one `year`, counted from 0, into `out[low:high]`.
+
+        `position` picks the surface, and the ages run from `low` to just below `high`. The other rows of
+        `out` are scratch space.
+        """
         self.model.evaluators[position].fill(
             out,
             low,
@@ -155,7 +163,10 @@ class Block:
     def unadjusted(
         self, position: int, ages: IntArray, years: range, out: FloatArray | None = None
     ) -> FloatArray:
-        """Return a surface's unadjusted mu at `ages` (years x ages), as years x ages x paths."""
+        r"""Return the unadjusted $\mu$ of the surface at `position`, as years x ages x paths.
+
+        `ages` has a row for each of the `years`, which count from 0. `out` may give the array to write into.
+        """
         factors, steps = self.factors(years.stop)[years.start : years.stop], np.array(years)[:, None]
         return self.model.evaluators[position].at(
             ages,
@@ -184,10 +195,11 @@ class Block:
         out: FloatArray | None = None,
         keep: bool = False,
     ) -> FloatArray:
-        """Return mu as years x ages x paths, for projection years counted from 0.
+        r"""Return $\mu$ for a `sex` at whole `ages`, in `years` counted from 0, as years x ages x paths.
 
-        With `cohort`, the ages are those in year 0, and rise by one a year. Mu is infinite from the age
-        that nobody survives. `keep` says that later passes will ask for the same ages, under any stress.
+        The `population` is by default the model's first, and `out` may give the array to write into. With
+        `cohort`, the ages are those in year 0, and rise by one a year. The rate is infinite from the age that
+        nobody survives. `keep` says that later passes will ask for the same ages, under any stress.
         """
         position = self.model.locate(sex, population)
         surface = self.model.surfaces[position]

@@ -33,17 +33,17 @@ class Estimate(Numeric):
 
     @classmethod
     def exact(cls, value: float) -> Estimate:
-        """Return a figure that involves no simulation."""
+        """Return a `value` that involves no simulation, and so has no error."""
         return cls(float(value), 0.0, float(value), float(value))
 
     @classmethod
     def around(cls, value: float, standard_error: float, replicates: int = 1_000_000) -> Estimate:
-        """Return a figure with Student's interval, for an error that rests on independent replicates."""
+        """Return a `value` with Student's interval, for a `standard_error` from so many `replicates`."""
         reach = stdtrit(replicates - 1, 0.975) * standard_error
         return cls(float(value), float(standard_error), float(value - reach), float(value + reach))
 
     def scaled(self, factor: float = 1.0, shift: float = 0.0) -> Estimate:
-        """Return the estimate of factor x figure + shift."""
+        """Return the estimate of the figure multiplied by `factor`, plus `shift`."""
         low, high = sorted((factor * self.low + shift, factor * self.high + shift))
         return Estimate(factor * self.value + shift, abs(factor) * self.standard_error, low, high)
 

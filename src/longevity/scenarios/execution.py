@@ -76,7 +76,10 @@ class Runner:
         return _serial, ()
 
     def map(self, task: Callable[[Item], Outcome], items: Sequence[Item], label: str) -> list[Outcome]:
-        """Return `task(item)` for each item, in order; an executor needs a task that can be pickled."""
+        """Return `task(item)` for each of the `items`, in order; `label` names the work in the progress.
+
+        An executor needs a task that can be pickled.
+        """
         executor, workers = self.executor, min(self.workers or _cores(), len(items))
         runs = (
             _in_runs(items, getattr(executor, "threads", workers))

@@ -128,7 +128,7 @@ class Scenarios(Result):
         return replace(self, sampling_risk=False, misestimation_risk=False)
 
     def under(self, model: MortalityModel) -> Scenarios:
-        """Return the same random numbers under a stressed copy of `self.model`."""
+        """Return the same random numbers under `model`, a stressed copy of their own."""
         stressed = replace(self, model=model)
         vars(stressed)["sampler"] = self.sampler
         return stressed
@@ -136,7 +136,8 @@ class Scenarios(Result):
     def afresh(self, start: int, focus_years: int = SOBOL_YEARS) -> Scenarios:
         """Return paths that leave the best estimate after `start` years.
 
-        A bootstrap sample differs from the first year on and for good, so its drift's error stands in for it.
+        Sobol points go to the `focus_years` after that. A bootstrap sample differs from the first year on and
+        for good, so its drift's error stands in for it.
         """
         model = replace(self.model, bootstrap=()) if self.model.bootstrap else self.model
         return replace(self, model=model, start=start, focus_years=focus_years)
@@ -146,7 +147,7 @@ class Scenarios(Result):
         return replace(self, seed=int(np.random.SeedSequence([self.seed, label]).generate_state(1)[0]))
 
     def block_of(self, normals: FloatArray) -> Block:
-        """Return the block with given normals: the drift's error, then each year's shocks, then zeros."""
+        """Return the block with given `normals`: the drift's error, then each year's shocks, then zeros."""
         paths = normals.shape[1]
 
         def draw(rows: int) -> FloatArray:
@@ -161,7 +162,7 @@ class Scenarios(Result):
         return replace(self, shift=None).block_of(np.zeros((0, 1)))
 
     def block(self, index: int) -> Block:
-        """Return one block of paths."""
+        """Return the block of paths with an `index`, from 0."""
         sampler = self.sampler
         paths = min(sampler.size, self.paths - index * sampler.size)
         drawn: dict[int, FloatArray] = {}
@@ -225,7 +226,10 @@ class Scenarios(Result):
         )
 
     def collect(self, reader: Reader, label: str) -> FloatArray:
-        """Return what `reader` makes of every block, joined along the last axis, the paths."""
+        """Return what `reader` makes of every block, joined along the last axis, the paths.
+
+        `label` names the work in the progress.
+        """
         return np.concatenate(self.runner.map(partial(_read, self, reader), self.blocks, label), axis=-1)
 
     @cached_property
@@ -242,7 +246,10 @@ class Scenarios(Result):
         return Sample(weights / weights.sum(), groups)
 
     def factors(self, years: int) -> FloatArray:
-        """Return the factor paths as years x factors x paths, in the order of `model.dynamics.names`."""
+        """Return the factors in the next `years` years, as years x factors x paths.
+
+        They are in the order of `model.dynamics.names`.
+        """
         self._projection_years((self.timeline.first_year, self.timeline.first_year + years - 1))
         return self.collect(partial(_factors, years), "Factors")
 
@@ -254,7 +261,7 @@ class Scenarios(Result):
         years: tuple[int, int],
         population: str | None = None,
     ) -> FloatArray:
-        """Return the cube of mu, as ages x calendar years x paths, over inclusive ranges.
+        r"""Return $\mu$ over inclusive ranges of `ages` and calendar `years`, as ages x years x paths.
 
         It is for one `sex` of one `population`, which is by default the model's first.
         """
@@ -303,7 +310,7 @@ class Scenarios(Result):
         *,
         population: str | None = None,
     ) -> FloatArray:
-        """Return the life expectancy at `age`, as calendar years x paths.
+        """Return the life expectancy at `age` in each of the calendar `years`, as years x paths.
 
         It is for one `sex` of one `population`, which is by default the model's first. `kind` is "period" or
         "cohort".
@@ -325,7 +332,7 @@ class Scenarios(Result):
         return range(years[0] - first, years[1] - first + 1)
 
     def to_frame(self, years: int = 50) -> pd.DataFrame:
-        """Return each factor's best estimate and its 0.5% and 99.5% quantiles, by calendar year."""
+        """Return each factor's best estimate and its 0.5% and 99.5% quantiles, for the next `years` years."""
         low, high = np.quantile(self.limited(10_000).factors(years), [0.005, 0.995], axis=2)
         parts = {"best estimate": self.model.dynamics.central_path(years), "0.5%": low, "99.5%": high}
         index = pd.RangeIndex(self.timeline.first_year, self.timeline.first_year + years, name="year")

@@ -46,6 +46,9 @@ class Collateral:
             raise InputError("basis holds until its first review. Give review_years, the years until that.")
 
     def held(self, value: ArrayLike, fee_value: ArrayLike) -> FloatArray:
-        """Return what the hedger holds, or if negative has posted, given the contract's value and its fees'."""
+        """Return the collateral that the hedger holds, in money, or if negative has posted.
+
+        `value` is the contract's value to the hedger before its fees, and `fee_value` that of the fees left.
+        """
         beyond = np.sign(value) * np.maximum(np.abs(value) - self.threshold, 0.0)
         return np.asarray(beyond - self.fee_share * np.asarray(fee_value))

@@ -17,9 +17,10 @@ from longevity.solvency.risk_margin import risk_margin
 
 @dataclass(frozen=True)
 class CostOfCapital(Principle):
-    """Loads `cost_of_capital` x the sum of w(t) SCR(t) DF(t + 1), with the weights w of `regime`.
+    r"""Loads the cost of the seller's capital, $c \sum_t w_t \text{SCR}_t v_{t+1}$.
 
-    The cost is a yearly decimal. SCR(t) is the seller's one-year VaR on this deal alone, with the drift
+    The `cost_of_capital` $c$ is a yearly decimal, $w$ are the risk margin's weights in the `regime`, and $v$
+    is the discount factor. $\text{SCR}_t$ is the seller's one-year VaR on this deal alone, with the drift
     estimated again. It is simulated on `projection_paths` paths at about `projection_dates` year ends, and is
     linear between them.
 
@@ -38,7 +39,7 @@ class CostOfCapital(Principle):
     projection_dates: int = 8
 
     def loading(self, deal: Deal) -> Loading:
-        """Return the cost of the seller's capital; its standard error is an upper bound."""
+        """Return the cost of the seller's capital for a `deal`; its standard error is an upper bound."""
         key = self.with_parameter(1.0)
         if key not in deal.memo:
             deal.memo[key] = self._capital_years(deal)

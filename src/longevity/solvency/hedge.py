@@ -106,7 +106,7 @@ class Hedge:
             )
 
     def deal(self, basis: Basis, book: Portfolio | None) -> Deal:
-        """Return the contract to be priced, on the curve of its legal form."""
+        """Return the contract to be priced on a `basis`, with its legal form's curve and the hedger's `book`."""
         return Deal(self.instrument, basis.of(self.legal_form), book, self.name)
 
     @property
@@ -115,19 +115,19 @@ class Hedge:
         return self.instrument.starts_today and self.instrument.struck and self.pricing == RiskNeutral()
 
     def market_value(self, price: Price) -> float:
-        """Return what its floating leg would sell for today."""
+        """Return what its floating leg would sell for today, in money, given its `price`."""
         if self.priced_by_its_coupon and price.agreed_premium is not None:
             return price.agreed_premium
         return price.premium.value
 
     def valuation_paths(self, scenarios: Scenarios) -> Scenarios:
-        """Return the paths whose mean is its value: at market value they hold the price of risk."""
+        """Return the `scenarios` whose mean is its value: at market value they hold the price of risk."""
         if self.valuation == "market" and self.implied_price_of_risk:
             return RiskNeutral(self.implied_price_of_risk).shifted(scenarios)
         return scenarios
 
     def with_premium(self, block: Block, scenarios: Scenarios, start: float) -> Block:
-        """Return a block of some scenarios with any price of risk in its paths from the time `start` on."""
+        """Return a `block` of some `scenarios` with any price of risk in its paths from the time `start` on."""
         if (priced := self.valuation_paths(scenarios)) is scenarios or priced.shift is None:
             return block
         premium = Drift((block.model.dynamics.shock_loading @ priced.shift)[:, None], start)

@@ -60,7 +60,7 @@ class Regime(Result):
     catastrophe_shock: what is added to every q for twelve months.
     expense_shock, expense_inflation_shock: the rise in expenses, as a share, and in their inflation.
     cost_of_capital: the risk margin's yearly rate.
-    risk_margin_decay, risk_margin_floor: the SCR of year t has the weight max(decay^t, floor) in it.
+    risk_margin_decay, risk_margin_floor: the yearly factor on a later SCR's weight in it, and the least weight.
     extrapolation: the method by which a curve goes on past its liquid rates.
     interest_shocks: the upward and the downward shock, by maturity.
     default_probabilities: the yearly chance of default at each credit step, from 0 to 6.

@@ -139,7 +139,10 @@ class Study:
     def build_model(
         self, section: MortalitySection, table: str, place: Place | None = None
     ) -> MortalityModel:
-        """Return the model of `[mortality]`, or of another table with its keys."""
+        """Return the model of a `section`, which is `[mortality]` or another table with its keys.
+
+        Messages call it `table`, and find its line by `place`, the path of keys that leads to it.
+        """
         date, sexes, simulation = self._stated_date, self.sexes, self.settings.simulation
         population = self.portfolio.population if self.settings.portfolio else None
         if section.bootstrap and not simulation.parameter_risk:
@@ -152,7 +155,7 @@ class Study:
         return model
 
     def simulate(self, model: MortalityModel, date: dt.date | None) -> Scenarios:
-        """Return a model's scenarios with the study's settings."""
+        """Return a `model`'s scenarios from the valuation `date`, with the study's settings."""
         options = self.settings.simulation.model_dump(exclude={"analysis_paths"})
         with self.sources.reading("valuation_date"):
             scenarios = model.simulate(valuation_date=date, runner=self.runner, **options)
@@ -220,7 +223,7 @@ class Study:
         return self.sources.reading(f"hedge {name!r}", ("hedges", index))
 
     def deal(self, hedge: Hedge, scenarios: Scenarios) -> Deal:
-        """Return a hedge on some scenarios, with the book only if its payments or its price can need it."""
+        """Return a `hedge` on some `scenarios`, with the book only if its payments or its price can need it."""
         follows = hedge.instrument.follows_book
         wanted = follows or (follows is None and self.settings.portfolio is not None)
         wanted = wanted or any(section.buyer_risk_aversion is not None for section in self.settings.hedges)
@@ -278,7 +281,7 @@ class Study:
         return {hedge.name: price for hedge, price in self._priced}
 
     def capital_of(self, book: Portfolio, hedges: list[Hedge], scenarios: Scenarios) -> LongevityCapital:
-        """Return a book's longevity capital under the study's curve and rules."""
+        """Return a `book`'s longevity capital with some `hedges`, on `scenarios` and the study's curve and rules."""
         return longevity_capital(
             book, scenarios, self.curve, hedges, regime=self.regime, settings=self.capital_settings
         )

@@ -68,7 +68,7 @@ class Assets:
             object.__setattr__(self, "cash_flows", flows)
 
     def rate_sensitive_value(self, curve: Curve, best_estimate: float) -> float:
-        """Return the value of the part that moves with rates, given the liabilities' on the same curve."""
+        """Return the value on a `curve` of the part that moves with rates, given the `best_estimate` on it."""
         if self.cash_flows is None:
             return (DEFAULT_MATCHING if self.matching is None else self.matching) * best_estimate
         discounts = curve.without_adjustment().discount(list(self.cash_flows))

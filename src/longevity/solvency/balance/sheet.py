@@ -157,7 +157,7 @@ class BalanceSheet(Result):
         }
 
     def under(self, regime: Regime | str, curve: CurveLike | None = None) -> BalanceSheet:
-        """Return the same book, assets and struck hedges under another regime.
+        """Return the same book, assets and struck hedges under another `regime`.
 
         A curve with market quotes and a UFR is extrapolated as that regime prescribes, unless `curve` is
         given. Nothing is simulated again if the curve and the life stresses stay the same.

@@ -36,9 +36,9 @@ class LongevityCapital(LongevityRisk, Result):
     _shown = ("regime", "settings.scr_method", "names", "scenarios.paths")
 
     def scr(self, method: str | None = None, hedges: Collection[str] = ()) -> Estimate:
-        """Return today's SCR by "standard-formula", "one-year" or "run-off"; by default the chosen method.
+        """Return today's SCR, in money, with the `hedges` of those names.
 
-        `hedges` are the names of the hedges that count.
+        `method` is "standard-formula", "one-year" or "run-off", and by default the one in the settings.
         """
         method, holdings = method or self.settings.scr_method, self.holdings(hedges)
         net = self.net_loss(method, holdings)
@@ -65,7 +65,7 @@ class LongevityCapital(LongevityRisk, Result):
     ) -> Estimate:
         """Return the risk margin for longevity risk alone; its standard error is an upper bound.
 
-        Of the named hedges, only those with `risk_margin_relief` count, unless `every_hedge` is set.
+        Of the named `hedges`, only those with `risk_margin_relief` count, unless `every_hedge` is set.
 
         `method` is that of `scr`, and `regime` gives other rules than the capital's own.
         """

@@ -68,7 +68,7 @@ class CapitalSettings:
                 )
 
     def for_model(self, model: MortalityModel) -> CapitalSettings:
-        """Return the settings, with "drift" in the place of a refit that the model does not allow."""
+        """Return the settings, with "drift" in the place of a refit that the `model` does not allow."""
         needs = {"refit": model.calibration, "linear-refit": model.summary}
         return replace(self, one_year="drift") if needs.get(self.one_year, True) is None else self
 
@@ -91,21 +91,24 @@ class LongevityRisk:
         return tuple(hedge.name for hedge in self.hedges)
 
     def holdings(self, hedges: Collection[str]) -> FloatArray:
-        """Return 1 for each named hedge, or the share that a mapping gives it, and 0 for the others."""
+        """Return 1 for each name in `hedges`, or the share that a mapping gives it, and 0 for other hedges."""
         for name in hedges:
             require_choice("hedge", name, self.names)
         shares = hedges if isinstance(hedges, Mapping) else dict.fromkeys(hedges, 1.0)
         return np.array([shares.get(name, 0.0) for name in self.names], dtype=np.float64)
 
     def remember(self, key: object, compute: Callable[[], Kept]) -> Kept:
-        """Return what was computed for a key, which must hold every parameter of the regime that it used."""
+        """Return what `compute()` gives, which is called only once for each `key`.
+
+        The key must hold every parameter of the regime that the result depends on.
+        """
         if key not in self._memo:
             self._memo[key] = compute()
         kept: Kept = self._memo[key]
         return kept
 
     def under(self, regime: Regime) -> Self:
-        """Return the same under another regime; whatever the two have in common is simulated once."""
+        """Return the same under another `regime`; whatever the two have in common is simulated once."""
         if regime is self.regime:
             return self
         other = replace(self, regime=regime)
@@ -119,7 +122,7 @@ class LongevityRisk:
         return self.remember(Basis, lambda: Basis(*inputs, Book(self.portfolio, *inputs)))
 
     def stressed(self, stress: Stress, book: Portfolio | None = None) -> LifeStress:
-        """Return the book, or another one, under a stress on the death rates."""
+        """Return the book, or another `book`, under a `stress` on the death rates."""
         lives = book or self.portfolio
         return self.remember((stress, lives), lambda: LifeStress(lives, self.scenarios, self.curve, stress))
 
@@ -140,14 +143,20 @@ class LongevityRisk:
         return later_paths(self.scenarios, year, self.settings.projection_paths) if year else self.scenarios
 
     def stress_paths(self, year: int) -> Scenarios:
-        """Return the paths for a hedge's mean gain under a stress, which needs fewer than a quantile does."""
+        """Return the paths for a hedge's mean gain under a stress that starts after `year` year ends.
+
+        A mean needs fewer paths than a quantile does.
+        """
         paths = self.settings.projection_paths
         return self.scenarios_at(year).limited(
             max(paths // _MEAN_PATHS_RATIO, MIN_PATHS) if year else paths * _MEAN_PATHS_RATIO
         )
 
     def position(self, method: str, year: int = 0, one_year: str | None = None) -> Position:
-        """Return the simulated losses and gains behind the "one-year" or the "run-off" SCR."""
+        """Return the simulated losses and gains behind the SCR by `method`, "one-year" or "run-off".
+
+        The measure starts after `year` year ends, and `one_year` takes the place of the setting of that name.
+        """
         view = (one_year or self.settings.one_year) if method == "one-year" else None
         level = self.regime.confidence if self.settings.tail_sampling else None
 
@@ -170,7 +179,10 @@ class LongevityRisk:
     def net_loss(
         self, method: str, holdings: FloatArray, year: int = 0, one_year: str | None = None
     ) -> Estimate:
-        """Return the SCR before it is floored at zero, as a present value, for any multiples of the hedges."""
+        """Return the SCR by a `method` before it is floored at zero, as a present value.
+
+        `holdings` has a multiple for each hedge. `year` and `one_year` are as for `position`.
+        """
         require_choice("SCR method", method, SCR_METHODS)
         if method != "standard-formula":
             simulated, level = self.position(method, year, one_year), self.regime.confidence
@@ -184,7 +196,7 @@ class LongevityRisk:
         )
 
     def stress_gains(self, year: int = 0) -> FloatArray:
-        """Return each hedge's gain under the standard formula's stress, as hedges x paths."""
+        """Return each hedge's gain under the standard stress after `year` year ends, as hedges x paths."""
         return self.remember(
             (self.stress, year), lambda: self.stress.gains(self.hedges, self.stress_paths(year))
         )

@@ -40,7 +40,7 @@ class Stress:
             raise InputError(f"A stress's years is {self.years!r}. Give a whole number from 1 up, or None.")
 
     def on(self, scenarios: Scenarios) -> Scenarios:
-        """Return the same paths with the stress from their start; after a part year, it ends in one too."""
+        """Return the same `scenarios` with the stress from their start; after a part year, it ends in one too."""
         last = 0.0 if scenarios.start else scenarios.timeline.elapsed
         shares = np.array([[1.0] if self.years is None else [*[1.0] * self.years, last, 0.0]])
         adjustment = Adjustment(

@@ -29,7 +29,10 @@ class LifeModule(Module):
         """Return the change in the death rates."""
 
     def charge(self, charges: Charges, hedges: Sequence[Hedge], later: bool) -> FloatArray:
-        """Return the fall in net value, with the stress starting afresh in each year."""
+        """Return the fall in net value, with the stress starting afresh in each year.
+
+        `charges`, `hedges` and `later` are as for `Module.charge`.
+        """
         capital, span = charges.capital, slice(None if later else 1)
         stressed = capital.stressed(self.stress())
         policies = stressed.policies

@@ -25,7 +25,7 @@ class Module(ABC):
 
     @abstractmethod
     def charge(self, charges: Charges, hedges: Sequence[Hedge], later: bool) -> FloatArray:
-        """Return the charge with some hedges, for today alone or with `later` for 0, 1, 2, ... years ahead.
+        """Return the charge with some `hedges`, for today alone or with `later` for 0, 1, 2, ... years ahead.
 
         Each is in the money of its own year, and counts `charges.share(hedge)` of a hedge. Only a life
         module is asked for later years.

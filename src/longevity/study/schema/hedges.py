@@ -24,7 +24,7 @@ class CollateralSection(Section):
     review_years: int | None = None
     """The year ends between reviews of its mortality basis. Default: it is up to date at every call."""
     basis: BySex | None = None
-    """That basis until the first review, given like `fixed`. Default: today's best estimate."""
+    """The collateral's mortality until the first review, given like `fixed`. Default: today's best estimate."""
     fee_share: float = 0.0
     """The share of the value of the fees left that the hedger posts."""
 
@@ -34,7 +34,7 @@ class HedgeSection(FileSection):
 
     instrument: ClassVar[type[instruments.Instrument]]
     type: str
-    """Which instrument it is."""
+    """The kind of instrument, such as `indemnity-swap`. Each kind's own keys are listed below."""
     name: str | None = None
     """Its name in the output. Default: its type and its number."""
     notional: float | Literal["optimal"] = 1.0
@@ -123,7 +123,7 @@ class IndexSection(HedgeSection):
     sex: str | None = None
     """The sex of the index's cohort."""
     age: int | None = None
-    """That cohort's age on 1 January of the contract's first year."""
+    """The age of the index's cohort on 1 January of the contract's first year."""
     basket: list[CohortSection] | None = None
     """Cohorts with weights, instead of `sex` and `age`."""
     population: str | None = None
@@ -144,7 +144,7 @@ class IndexSwapSection(IndexSection):
     direction: Literal["longevity", "mortality"] = "longevity"
     """Whether it pays when people live longer, or when they die sooner."""
     positive_part: bool = False
-    """Drop the negative payments."""
+    """Drop the negative payments, so that the hedger only receives."""
 
 
 class CorridorSection(IndexSection):
@@ -161,7 +161,7 @@ class CorridorSection(IndexSection):
     settlement: bool = False
     """At maturity, also pay the value of the later years, from what is known then."""
     settlement_age: int = CLOSING_AGE
-    """The age at which those later years end."""
+    """The age up to which a `settlement` values the years after maturity."""
 
 
 class QForwardSection(IndexSection):
@@ -200,11 +200,11 @@ class LiabilitySpreadSection(IndexSection):
     instrument = instruments.LiabilityIndexSpread
     type: Literal["liability-index-spread"]
     attachment: float
-    """The L at which it starts to pay."""
+    """The cost L of the index annuity at which the hedge starts to pay."""
     exhaustion: float
     """The L at which the payment stops rising."""
     strikes: Literal["absolute", "relative"] = "absolute"
-    """With `relative`, both are shares above the fixed leg's L."""
+    """With `relative`, the attachment and the exhaustion are shares above the fixed leg's L."""
     start_age: int = 0
     """The age from which the index annuity runs."""
     interest_rate: float | None = None
@@ -234,7 +234,7 @@ class IndemnitySection(HedgeSection):
     fixed_payments: list[float] | None = None
     """The agreed payments for the whole block at each year end left, instead of `fixed`."""
     paid_so_far: float | None = None
-    """With those, the whole block's pensions paid from 1 January to the valuation date. Default: as expected."""
+    """With `fixed_payments`, the whole block's pensions paid since 1 January. Default: as expected."""
     part_year: bool = False
     """The deal starts on the valuation date, so the first of `fixed_payments` is for the rest of that year."""
     fee: float | list[float] | dict[str, float] | None = None

@@ -57,7 +57,7 @@ class ProjectionSection(Section):
     dates: int = ProjectionSettings.dates
     """About how many years get a full balance sheet, besides those around each event. 130 gives every year one."""
     simulation_paths: int = ProjectionSettings.simulation_paths
-    """The most paths behind each of those."""
+    """The most simulated paths behind each later year's full balance sheet."""
     paths: list[PathSection] = Field(default_factory=list, max_length=MAX_NAMED_PATHS)
     """The named paths beside the best estimate, each under `[[projection.paths]]`."""
 

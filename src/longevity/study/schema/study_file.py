@@ -127,7 +127,7 @@ class MortalitySection(FileSection):
     bootstrap: int | None = None
     """The number of bootstrap samples behind `parameter_risk`."""
     bootstrap_method: Literal["semiparametric", "residual"] = "semiparametric"
-    """How those samples are drawn."""
+    """Whether the bootstrap draws new deaths around the observed ones, or shuffles the fit's residuals."""
     table: BySex | None = None
     """A table's name or file, or one for each sex, as the book's best estimate. The model then supplies the risk."""
     table_base_year: int | None = None
@@ -167,7 +167,7 @@ class CurveSection(FileSection):
     method: str | None = None
     """How market rates are extrapolated. Default: the European method of the curve's date."""
     ufr: float | None = None
-    """The ultimate forward rate."""
+    """The ultimate forward rate, as a decimal, towards which the curve is extrapolated."""
     cra: float | None = None
     """The credit adjustment, deducted from swap rates."""
     va: float | bool | None = None
@@ -192,7 +192,7 @@ class PortfolioSection(FileSection):
     """The members, and the terms that they share."""
 
     file: str
-    """The member file."""
+    """The member file, as CSV or a workbook, with a row for each member or group of equal members."""
     amount_unit: float | None = None
     """The money that 1 stands for in its amounts, such as 1000. Default: what the header says, or 1."""
     amount_period: str | None = None
@@ -230,7 +230,7 @@ class SimulationSection(Section):
     """The scenarios."""
 
     paths: Paths = 20_000
-    """The number of paths."""
+    """The number of simulated futures. Four times as many give about half the standard error."""
     seed: int = Field(default=1, ge=0)
     """The same seed gives the same numbers, on any number of workers."""
     parameter_risk: bool = False
@@ -274,7 +274,7 @@ class AssetsSection(FileSection):
     value: float | None = None
     """The investments' market value."""
     funding_ratio: float | None = None
-    """Their multiple of the best estimate, instead of `value`. Default: 1.2, with a warning."""
+    """The investments as a multiple of the best estimate, instead of `value`. Default: 1.2, with a warning."""
     cash_flows: str | None = None
     """A file of their fixed cash flows, with the columns `time` (in years) and `amount`."""
     amount_unit: float | None = None
@@ -345,13 +345,13 @@ class HedgingSection(Section):
     cost_basis: Literal["risk-loading", "premium"] = "risk-loading"
     """What counts as cost, in the budget and in a sweep."""
     exposure_level: float = Field(default=0.975, gt=0.5, lt=1)
-    """The probability of the peak exposure."""
+    """The probability with which the exposure to a seller stays below its peak."""
     exposure_paths: int = Field(default=2048, ge=4)
     """The paths for exposure, and no more than `analysis_paths`."""
     exposure_dates: int = Field(default=14, ge=4)
     """About how many year ends it is simulated at; a smooth line joins them."""
     sweep: SweepSection | None = None
-    """Layers to compare."""
+    """The attachments and exhaustions of the layers to compare; see `[hedging.sweep]`."""
     other_model: MortalitySection | None = None
     """A second model, with the keys of `[mortality]`, under which the same hedges are judged too."""
 
@@ -378,7 +378,7 @@ class StudyFile(Section):
     name: str | None = None
     """The title of the report. Default: the file's name."""
     valuation_date: Date | None = None
-    """Default: the curve's date, or else the end of the model's last year."""
+    """The date of every value and age. Default: the curve's date, or else the end of the model's last year."""
     mortality: MortalitySection = Field(default_factory=MortalitySection)
     curve: CurveSection
     portfolio: PortfolioSection | None = None
