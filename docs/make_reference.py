@@ -109,8 +109,9 @@ def kinds(annotation: Any) -> list[str]:
 def keys(title: str, section: type[Section]) -> str:
     """Return a heading and the keys that a table adds to its base's."""
     inherited, rows = section.__mro__[1].model_fields, []
-    for name, field in section.model_fields.items():
-        if name not in inherited and field.description:
+    for name, text in section.descriptions().items():
+        if name not in inherited:
+            field = section.model_fields[name]
             unstated = field.default is None or field.default_factory
             default = (
                 "required" if field.is_required() else "" if unstated else f"`{json.dumps(field.default)}`"
@@ -120,7 +121,7 @@ def keys(title: str, section: type[Section]) -> str:
                     f"`{name}`",
                     ", ".join(kinds(field.annotation)),
                     default,
-                    " ".join(field.description.split()),
+                    " ".join(text.split()),
                 ]
             )
     listing = table("Key; Value; Default; Meaning", rows) if rows else ""

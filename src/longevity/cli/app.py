@@ -30,7 +30,7 @@ from longevity.cli.update import update
 from longevity.errors import ConvergenceError, InputError
 
 _INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 # How a thread or a library fails to start when there is no room for it.
 _SHORT_OF_MEMORY = re.compile(r"can't start new thread|failed to map segment|[Cc]annot allocate memory")
 _NO_MEMORY = "There is not enough memory. Use fewer paths or fewer workers, or close other programs."

@@ -142,7 +142,7 @@ def plain(text: str) -> str:
 
 def without(pattern: str, text: str) -> str:
     """Return `plain` text without the whole words that a pattern matches."""
-    return " ".join(_whole(pattern).sub(" ", text).split()) if pattern else text
+    return " ".join(_whole(pattern).sub(" ", text).split()) if pattern and text else text
 
 
 @lru_cache(maxsize=256)
@@ -166,7 +166,7 @@ def understand(text: str, known: str = "", *, title: bool = False) -> Remark:
     rest = _OF_PAYMENT.sub(r"\1", _OF_DOCUMENT.sub("", plain(text))) if title else plain(text)
     periods = [_COMPOUND_PERIODS[found[1]] for found in _COMPOUND.finditer(rest)]
     rest = _COMPOUND.sub("", rest)
-    own = list(_whole(known).finditer(rest)) if known else []
+    own = list(_whole(known).finditer(rest)) if known and rest else []
     meanings = frozenset(name for found in own for name, words in found.groupdict().items() if words)
     # A phrase that the reader asks about, such as "semi-annual compounding", is not a scale as well.
     for found in own:

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
+from contextlib import suppress
+from itertools import pairwise
+from textwrap import dedent
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
 Range = Annotated[list[int], Field(min_length=2, max_length=2)]
 BySex = str | dict[str, str]
+
+
+def _describe(schema: dict[str, Any], section: type[Section]) -> None:
+    for name, text in section.descriptions().items():
+        schema["properties"][name]["description"] = text
 
 
 class Section(BaseModel):
@@ -18,9 +28,22 @@ class Section(BaseModel):
         strict=True,
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        json_schema_extra=_describe,
         defer_build=True,
     )
+
+    @classmethod
+    def descriptions(cls) -> dict[str, str]:
+        """Return the keys' docstrings. pydantic can read them too, but would do so at the start of every command."""
+        found = {}
+        for each in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
+            with suppress(OSError, TypeError):  # The table of a registered instrument has no source.
+                (written,) = ast.parse(dedent(inspect.getsource(each))).body
+                for key, following in pairwise(ast.iter_child_nodes(written)):
+                    match key, following:
+                        case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                            found[name] = inspect.cleandoc(text)
+        return {name: text for name, text in found.items() if name in cls.model_fields}
 
     def pick(self, *names: str) -> dict[str, Any]:
         """Return those of the named keys that have a value."""
