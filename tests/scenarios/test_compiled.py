@@ -10,10 +10,12 @@ import pytest
 import longevity as lg
 from longevity.liabilities import Portfolio
 from longevity.liabilities.book import Book
+from longevity.liabilities.schedule import Schedule
 from longevity.models import scaled, with_deviation
 from longevity.models.surface import CohortEffect
 from longevity.models.variants import with_volatility
 from longevity.scenarios.acceleration import compiled
+from longevity.solvency.longevity.stress import LifeStress, Stress
 
 LOOPS = pytest.importorskip("longevity.scenarios.compiled")
 
@@ -101,11 +103,68 @@ def test_the_two_kernels_agree_on_rated_lives_with_a_cohort_effect(link, monkeyp
     np.testing.assert_allclose(*results, rtol=1e-8)
 
 
+@pytest.mark.parametrize("model", [model for model, _ in CASES.values()], ids=CASES)
+def test_the_compiled_rates_of_an_index_are_numpys(model, monkeypatch):
+    """Fitted and closed ages, those past the last, and a stress that takes some q to 1."""
+    scenarios = model.simulate(64, valuation_date=dt.date(2014, 5, 17), parameter_risk=True)
+    for paths in (scenarios, Stress(factor=2.5, addition=0.01, years=30).on(scenarios)):
+        found = []
+        for name in ("numba", "numpy"):
+            monkeypatch.setenv("LONGEVITY_KERNEL", name)
+            block = paths.block(0).known_at(5, learn=True)
+            found.append(block.rates("male", [1, 40, 80, 95], range(3, 60), cohort=True))
+        np.testing.assert_allclose(*np.exp(-np.array(found)), rtol=0, atol=1e-13)
+        np.testing.assert_array_equal(*np.isinf(found))
+
+
+@pytest.mark.parametrize("start", [0, 25])
+@pytest.mark.parametrize("terms", [{}, {"partner": "undetermined"}, {"experience": FACTORS}], ids=str)
+def test_the_best_estimate_path_gives_what_the_kernel_does(terms, start):
+    members = COUPLES.iloc[1:].assign(
+        mortality_factor=np.linspace(0.6, 1.8, 8) if "experience" in terms else 1.0
+    )
+    scenarios = lg.ag2014().simulate(4, valuation_date=dt.date(2014, 5, 17)).afresh(start)
+    book = Book(Portfolio(members, **terms), scenarios, lg.flat_curve(0.02))
+    for stress in (Stress(factor=0.8), Stress(addition=0.01, years=1)):
+        paths = stress.on(scenarios)
+        by_kernel = book.yearly(paths.block_of(np.zeros((0, 1))))
+        np.testing.assert_allclose(book.yearly(paths.central()), by_kernel, rtol=1e-12, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "stress", [Stress(factor=0.8), Stress(factor=1.15), Stress(addition=0.01, years=2)], ids=str
+)
+def test_the_policies_that_lose_are_those_of_a_look_at_every_couple_in_numpy(stress, monkeypatch):
+    rng, size = np.random.default_rng(3), 400
+    ages = rng.uniform(30, 95, size)
+    members = pd.DataFrame({"sex": "male", "age": ages, "annual_amount": 1.0, "start_age": 67}).assign(
+        partner_sex="female",
+        partner_age=ages + rng.uniform(-10, 5, size),
+        partner_amount=rng.choice([0.7, 1.0, 6.0], size),
+        end_age=rng.choice([97.0, np.nan], size),
+    )
+    scenarios = lg.ag2014().simulate(4, valuation_date=dt.date(2014, 5, 17))
+
+    def policies():
+        return LifeStress(Portfolio(members, frequency=12), scenarios, lg.flat_curve(0.02), stress).policies
+
+    ours = policies()
+    monkeypatch.setenv("LONGEVITY_KERNEL", "numpy")
+    monkeypatch.setattr(Schedule, "two_sided", np.ones(size, dtype=bool))
+    plain = policies()
+    assert (plain.losses > np.maximum(plain.change, 0) + 1e-3).any()
+    np.testing.assert_allclose(
+        [ours.losses, ours.change], [plain.losses, plain.change], rtol=1e-10, atol=1e-11
+    )
+
+
 def test_exp_and_log_are_accurate():
     exponents = np.linspace(-30, 30, 601)
-    np.testing.assert_allclose([LOOPS._exp(x) for x in exponents], np.exp(exponents), rtol=4e-15)
-    np.testing.assert_allclose([LOOPS._log(x) for x in np.exp(exponents)], exponents, rtol=0, atol=1e-14)
-    assert LOOPS._exp(-1e6) < 1e-300
+    np.testing.assert_allclose([LOOPS.arithmetic.exp(x) for x in exponents], np.exp(exponents), rtol=4e-15)
+    np.testing.assert_allclose(
+        [LOOPS.arithmetic.log(x) for x in np.exp(exponents)], exponents, rtol=0, atol=1e-14
+    )
+    assert LOOPS.arithmetic.exp(-1e6) < 1e-300
 
 
 def test_the_normals_are_numpys_own():

@@ -3,30 +3,40 @@
 import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy.stats import qmc
 
 import longevity as lg
+from longevity.instruments.instrument import Basis
 from longevity.models import scaled
 from longevity.models.variants import with_volatility
 from longevity.scenarios.recent import RECENT, Recent
 from longevity.scenarios.sampling import SOBOL_DIRECTIONS, Tail
 from longevity.scenarios.sobol import BITS, sobol_points
+from longevity.solvency.longevity.stress import Stress
 
 
 def test_the_array_unused_for_longest_leaves_first():
-    recent, made = Recent(most_bytes=160), []
+    recent, made = Recent(most_bytes=160_000), []
     for key in "abacab":
-        recent.get(key, lambda key=key: made.append(key) or np.zeros(10))
-    assert (made, recent.bytes) == (list("abcb"), 160)
+        recent.get(key, lambda key=key: made.append(key) or np.zeros(10_000))
+    assert (made, recent.bytes) == (list("abcb"), 160_000)
 
 
 def test_a_longer_array_takes_the_place_of_a_shorter_one():
-    recent = Recent(most_bytes=1000)
-    lengths = [len(recent.get("a", lambda rows=rows: np.zeros(rows), rows)) for rows in (5, 9, 2)]
-    assert (lengths, recent.bytes) == ([5, 9, 9], 72)
+    recent = Recent(most_bytes=1_000_000)
+    lengths = [len(recent.get("a", lambda rows=rows: np.zeros((rows, 10_000)), rows)) for rows in (5, 9, 2)]
+    assert (lengths, recent.bytes) == ([5, 9, 9], 720_000)
+
+
+def test_small_arrays_cannot_pile_up():
+    recent, made = Recent(most_bytes=2**20), []
+    for key in [*range(17), 16, 1, 0]:
+        recent.get(key, lambda key=key: made.append(key) or np.zeros(1))
+    assert made == [*range(17), 0]
 
 
 def blocks():
@@ -70,6 +80,28 @@ def test_no_block_is_given_the_rates_of_another(monkeypatch):
     monkeypatch.setattr(RECENT, "get", lambda key, make, rows=0: make())
     for *kept, afresh in zip(first, again, rates(), strict=True):
         np.testing.assert_array_equal(kept, [afresh, afresh])
+
+
+def test_no_swap_is_given_the_index_of_another(monkeypatch):
+    model, terms = lg.ag2014(), {"sex": "male", "age": 70, "term": 4, "attachment": 0.0, "exhaustion": 0.3}
+    tables = {"male": model.table("male")}
+    swaps = [lg.CorridorSwap(**terms | other) for other in ({}, {"age": 71}, {"fixed": tables})]
+    swaps += [lg.CorridorSwap(**terms, settlement=True, settlement_age=age) for age in (76, 78)]
+    dated = [model.simulate(64, valuation_date=dt.date(2014, month, 1)) for month in (1, 7)]
+    dated.append(dated[1].under(scaled(dated[1].model, 1.1)))
+
+    def payments():
+        found = []
+        for factor, scenarios, swap, rate in product((1.0, 1.2), dated, swaps, (0.01, 0.03)):
+            tables["male"] = scaled(model, factor).table("male", last_year=2020)
+            basis = Basis(scenarios, lg.flat_curve(rate))
+            for paths in (*dated[:2], Stress(factor=0.8).on(scenarios)):
+                found.append(swap.payments(paths.block(0), basis))
+        return found
+
+    kept = payments()
+    monkeypatch.setattr(RECENT, "get", lambda key, make, rows=0: make())
+    np.testing.assert_array_equal(kept, payments())
 
 
 def test_a_second_pass_under_a_stress_makes_no_factors():

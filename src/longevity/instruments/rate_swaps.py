@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from longevity.errors import InputError, require_choice
 from longevity.instruments.index import Cohort, IndexInstrument, at_maturity
 from longevity.instruments.instrument import Basis
 from longevity.scenarios.block import Block
+from longevity.scenarios.recent import RECENT
 from longevity.tables.closure import CLOSING_AGE
 from longevity.tables.life_table import q_from_rate
 
@@ -32,13 +34,23 @@ class _RateSwap(IndexInstrument):
         index = (tuple(self.cohorts), self.population, id(self.fixed), self.start_year)
         key = (basis, index, years, relative, stop_age)
         if key not in paths.memo:
-            paths.memo[key] = self._fall(paths, basis, years, relative, stop_age)
+            fixed = self.fixed_rates(basis, years)
+            make = partial(self._fall, fixed, paths, basis, years, relative, stop_age)
+            # The curve plays no part, so a pass on another curve finds the index again.
+            sources = (self, fixed.tobytes(), paths.model, basis.scenarios.model, basis.scenarios.timeline)
+            paths.memo[key] = RECENT.get((paths.recipe, *sources, *key[2:]), make) if paths.recipe else make()
         return paths.memo[key]
 
     def _fall(
-        self, paths: Block, basis: Basis, years: range, relative: bool, stop_age: int | None
+        self,
+        fixed: FloatArray,
+        paths: Block,
+        basis: Basis,
+        years: range,
+        relative: bool,
+        stop_age: int | None,
     ) -> FloatArray:
-        fixed, rates = self.fixed_rates(basis, years), self.rates(paths, basis, years)
+        rates = self.rates(paths, basis, years)
         ages = np.add.outer(np.array(years) + self.years_run(basis), [each.age for each in self.cohorts])
         if stop_age is not None:
             fixed = np.where(ages[:, :, None] < stop_age, fixed, 1.0)

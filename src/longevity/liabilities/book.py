@@ -65,7 +65,7 @@ class Book:
         # Interpolation between grades can leave a trace below zero, where next to nobody is alive.
         self.expected = np.maximum(self._weights.yearly(chances), 0.0)
         """The best estimate of each year's payments, as a present value."""
-        self._fewer_grades: tuple[FloatArray, list[Lives], FloatArray] | None = None
+        self._fewer_grades: tuple[FloatArray, tuple[Lives, ...], FloatArray] | None = None
         if (grades := schedule.grades) and len(grades.path_nodes) < len(grades.nodes):
             on_paths = central_chances(
                 schedule.lives_on_paths, self.years, scenarios.model, scenarios.timeline
@@ -184,13 +184,13 @@ class Book:
                     f"{model.name} starts at age {youngest}, but the book has lives aged {lives.first_age}. "
                     "Use a table that covers them."
                 )
-        chances = central_chances(groups, self.years, model, self._timeline)
+        chances = central_chances(tuple(groups), self.years, model, self._timeline)
         return self._weights.yearly(np.repeat(chances, self._lives[0].grades, axis=1))
 
     def present_value(self, block: Block) -> FloatArray:
         """Return the present value on each path."""
-        if self in block.memo:
-            return np.asarray(block.memo[self].sum(axis=0))
+        if self in block.memo or block.is_central:
+            return np.asarray(self.yearly(block).sum(axis=0))
         layout, rest = self._layout(block, by_year=False)
         values: FloatArray = weighted_survival(block, *layout).sum(axis=(0, 1)) + rest.sum()
         if self._errors is not None and block.rating_errors:
@@ -201,6 +201,8 @@ class Book:
 
     def yearly(self, block: Block) -> FloatArray:
         """Return the present value of each year's payments, as years from 0 x paths."""
+        if block.is_central:
+            return self._on_best_estimate(block.model)[:, None]
         if self not in block.memo:
             layout, rest = self._layout(block, by_year=True)
             sums = weighted_survival(block, *layout)
@@ -213,6 +215,19 @@ class Book:
             block.memo[self] = values
         return block.memo[self]
 
+    def _on_best_estimate(self, model: MortalityModel) -> FloatArray:
+        """Return `yearly` on a model's best estimate, which needs no kernel."""
+        chances, values = (
+            central_chances(self._lives, self.years, model, self._timeline),
+            np.zeros(self.years),
+        )
+        values[self.start :] = self._later_weights.yearly(chances[self.start :])
+        return values
+
+    @cached_property
+    def _later_weights(self) -> Weights:
+        return self._weights.after(self.start, self._chances)
+
     def _layout(self, block: Block, by_year: bool) -> tuple[Layout, FloatArray]:
         """Return the weights of those alive at the start, and what they miss of each year's best estimate.
 
@@ -220,7 +235,7 @@ class Book:
         """
         fewer = self._fewer_grades if block.paths > 1 else None
         if (key := (by_year, fewer is None)) not in self._layouts:
-            weights, lives = self._weights.after(self.start, self._chances), self._lives
+            weights, lives = self._later_weights, self._lives
             rest = np.zeros(self.years - self.start)
             if fewer:
                 shares, lives, chances = fewer

@@ -51,7 +51,7 @@ def life_by_life(
 
     `blocks` holds several sets of shares, as for `Schedule.part`; the weights of one then follow another's.
     """
-    unrated = [replace(lives, multiples=None) for lives in schedule.lives]
+    unrated = tuple(replace(lives, multiples=None) for lives in schedule.lives)
     chances = central_chances(unrated, schedule.years, model, schedule.timeline)
     table, units = (
         np.ascontiguousarray(np.concatenate([arrange(np.moveaxis(each, 0, -1)).T for each in arrays]))

@@ -13,12 +13,13 @@ import numpy as np
 
 from longevity.arrays import BoolArray, FloatArray, IntArray
 from longevity.curves import Curve
-from longevity.liabilities.schedule import Schedule, products
+from longevity.liabilities.schedule import Schedule, products, scaled_rows
 from longevity.liabilities.undetermined import Couples
 from longevity.liabilities.weights import Weights, discounted, survival
+from longevity.scenarios.acceleration import compiled
 
 _COUPLES_AT_ONCE = 8192
-_PAIRS_AT_ONCE = 512
+_FEW_ANNUITIES = 256
 _ROUNDING = 1e-11
 
 
@@ -36,20 +37,22 @@ class Policies:
         stages = np.stack([chances, *stressed], axis=1)
         self._singles_lose = bool((stressed[0] > chances).any())
         weights = discounted(schedule, curve)
-        changes = np.hstack([*_changes_by_kind(weights, stages)])
-        self.change: FloatArray = changes.sum(axis=1)
+        changes = np.vstack([*_changes_by_kind(weights, stages)])
+        self.change: FloatArray = changes.sum(axis=0)
         """The rise in the value of all policies."""
         self.losses: FloatArray = self.change * self._singles_lose
         """The rise in the value of those that lose."""
         self._exceptions: list[tuple[IntArray, BoolArray]] = []
-        for rows, by_life, _ in schedule.batches(_COUPLES_AT_ONCE, couples=True):
-            change = by_life @ _change_together(schedule, curve, stages, rows)
+        for rows, by_life, _ in schedule.batches(_COUPLES_AT_ONCE, schedule.two_sided):
+            change = _change_together(schedule, curve, stages, rows)
+            if by_life.shape[0] < len(rows):
+                change = by_life @ change
             contrary = change < 0 if self._singles_lose else change > 0
-            self.losses += np.abs(change * contrary).sum(axis=0)
+            self.losses += np.abs(np.einsum("rt,rt->t", change, contrary))
             contrary = np.repeat(contrary, np.diff(by_life.indptr), axis=0)
             if (some := contrary.any(axis=1)).any():
                 self._exceptions.append((rows[some], contrary[some]))
-        self.losses[self.losses < _ROUNDING * np.abs(changes).sum(axis=1)] = 0.0
+        self.losses[self.losses < _ROUNDING * np.abs(changes).sum(axis=0)] = 0.0
 
     @property
     def size(self) -> FloatArray:
@@ -85,7 +88,8 @@ def _by_grade(
 def _with_partner(schedule: Schedule, rows: IntArray, chances: FloatArray, years: slice) -> FloatArray:
     """Return the chance that a living member counts as one of a couple, as rows x year ends."""
     partnered, couples = schedule.partnered[rows, None], schedule.couples
-    chance = partnered * schedule.named[rows, None] * (schedule.partners[rows] @ survival(chances)[years].T)
+    named = scaled_rows(schedule.partners[rows], (schedule.partnered * schedule.named)[rows])
+    chance = named @ survival(chances)[years].T
     if len(couples.first):
         early, coupled = couples.before_retirement(len(chances) + 1), schedule.coupled[rows]
         fixed = survival(np.where(early[:-1], 1.0, chances[:, couples.second])) * ~early
@@ -112,22 +116,31 @@ def _reserves(
         yield [0, stage], reserves
 
 
-def _changes(weights: FloatArray, stages: FloatArray) -> FloatArray:
-    """Return the rise in value of some annuities (sides x years x annuities), by the year the stress starts.
+def _changes(table: FloatArray, which: IntArray, stages: FloatArray, *cohorts: IntArray) -> FloatArray:
+    """Return the rise in value of some annuities, as annuities x the year in which the stress starts.
 
-    `stages` holds their chances, as years x (the best estimate, then each year of the stress) x annuities.
+    Each has one of the `table` of weights (any number x sides x years), and runs while its one or two `cohorts` live.
+    `stages` holds the chances, as years x (the best estimate, then each year of the stress) x cohorts.
     """
-    *_, (_, reserves) = _reserves(weights[0][:, None], weights[1], stages)
-    return np.asarray((survival(stages[:, 0]) * (reserves[:, 1] - reserves[:, 0]))[:-1])
+    changes = np.empty((len(which), len(stages)))
+    if loops := compiled(len(which) > _FEW_ANNUITIES):
+        given = (table, which, stages.T, np.stack(cohorts))
+        loops.stress_changes(*(np.require(each, requirements=["C", "W"]) for each in given), changes)
+        return changes
+    opening, closing = np.ascontiguousarray(table[which].transpose(1, 2, 0))
+    chances = np.prod([stages.take(each, axis=-1) for each in cohorts], axis=0)
+    *_, (_, reserves) = _reserves(opening[:, None], closing, chances)
+    changes.T[:] = (survival(chances[:, 0]) * (reserves[:, 1] - reserves[:, 0]))[:-1]
+    return changes
 
 
 def _changes_by_kind(weights: Weights, stages: FloatArray) -> Iterator[FloatArray]:
-    """Yield those changes for all of a book's weights; the pairs go as many at a time as fit in cache."""
-    yield _changes(weights.single, stages)
-    for start in range(0, len(weights.first), _PAIRS_AT_ONCE):
-        some = slice(start, start + _PAIRS_AT_ONCE)
-        together = stages.take(weights.first[some], axis=-1) * stages.take(weights.second[some], axis=-1)
-        yield _changes(weights.joint[..., some], together)
+    """Yield those changes for all of a book's weights."""
+    cohorts = np.arange(stages.shape[-1])
+    yield _changes(weights.single.transpose(2, 0, 1), cohorts, stages, cohorts)
+    for some in weights.some_pairs():
+        joint = weights.joint[..., some].transpose(2, 0, 1)
+        yield _changes(joint, np.arange(len(joint)), stages, weights.first[some], weights.second[some])
     if len(weights.couples.first):
         yield from _undetermined_changes(weights.after_start, weights.couples, stages)
 
@@ -148,34 +161,36 @@ def _undetermined_changes(
     *_, (_, to_come) = _reserves(started, np.zeros_like(closing), stay)
     together, widowed = couples.states(stages[:, 0])
     return (
-        (together * (to_come[:, 1] - to_come[:, 0]))[:-1],
-        (widowed * (in_payment[:, 1] - in_payment[:, 0]))[:-1],
+        (together * (to_come[:, 1] - to_come[:, 0]))[:-1].T,
+        (widowed * (in_payment[:, 1] - in_payment[:, 0]))[:-1].T,
     )
 
 
 def _change_together(schedule: Schedule, curve: Curve, stages: FloatArray, batch: IntArray) -> FloatArray:
     """Return the rise in value for those of some rows who are then a couple, as rows x years."""
-    changes, (first, second) = np.zeros((len(batch), schedule.years)), schedule.pairs
+    changes, cohorts = np.zeros((len(batch), schedule.years)), np.arange(schedule.cohorts)
     patterns = schedule.indexed[batch].toarray().T
     for (table, unit), indexed in zip(schedule.annuities(curve.discount), patterns, strict=True):
         if not (some := np.flatnonzero(indexed)).size:
             continue
-        rows, unit = batch[some], unit[:, :, None]
+        rows, total = batch[some], np.zeros((len(some), schedule.years))
         members, partners = schedule.members[rows], schedule.partners[rows]
         annuities, cohort, point = products(members, schedule.starts[rows])
-        paid = np.ascontiguousarray(table[point].transpose(1, 2, 0))
+        couples, member, partner = products(scaled_rows(members, schedule.named[rows]), partners)
         for graded, chances in _by_grade(schedule, rows, stages):
-            own = annuities @ _changes(paid, chances.take(cohort, -1)).T
-            own *= schedule.amounts[rows, None] * _with_partner(schedule, rows, chances[:, 0], slice(-1))
-            widowed = (partners @ _changes(unit, chances).T) * (members @ survival(chances[:, 0])[:-1].T)
-            widowed *= schedule.named[rows, None]
-            widowed -= (
-                schedule.paired[rows] @ _changes(unit, chances.take(first, -1) * chances.take(second, -1)).T
+            count = schedule.counts[rows] * graded * indexed[some]
+            own = scaled_rows(annuities, count * schedule.amounts[rows]) @ _changes(
+                table, point, chances, cohort
             )
+            own *= _with_partner(schedule, rows, chances[:, 0], slice(-1))
+            total += own
+            widowed = _changes(unit[None], 0 * cohorts, chances, cohorts)[partner]
+            widowed *= survival(chances[:, 0])[:-1].T[member]
+            widowed -= _changes(unit[None], 0 * member, chances, member, partner)
+            count *= (schedule.partner_amounts * schedule.partnered)[rows]
+            total += scaled_rows(couples, count) @ widowed
             if len(schedule.couples.first):
-                widowed += (
-                    schedule.coupled[rows] @ _undetermined_changes(unit, schedule.couples, chances)[0].T
-                )
-            own += (schedule.partner_amounts * schedule.partnered)[rows, None] * widowed
-            changes[some] += (schedule.counts[rows] * graded * indexed[some])[:, None] * own
+                to_come = _undetermined_changes(unit[:, :, None], schedule.couples, chances)[0]
+                total += scaled_rows(schedule.coupled[rows], count) @ to_come
+        changes[some] += total
     return changes

@@ -61,9 +61,9 @@ class Lives:
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """What is due, if those on whom it depends are alive; the first axis has each kind's grades side by side.
+    """What is due, if those on whom it depends are alive; the last axis has each kind's grades side by side.
 
-    `pensions` is cohorts x grid. The others are by anniversary: partners' pensions by the partner's cohort,
+    `pensions` is grid x cohorts. The others are by anniversary: partners' pensions by the partner's cohort,
     and those `held_back` while both of a pair live. Undetermined partners' pensions are by kind of couple, for
     members who die `after` a valuation's start and for those who died `before` it.
     """
@@ -114,8 +114,8 @@ class Schedule:
         self.totals = self._totals()
 
     def _place_cohorts(self, portfolio: Portfolio, people: People, model: MortalityModel) -> None:
-        self.lives: list[Lives] = []
-        self.lives_on_paths: list[Lives] = []
+        self.lives: tuple[Lives, ...] = ()
+        self.lives_on_paths: tuple[Lives, ...] = ()
         """The same cohorts in the fewer grades that paths need."""
         places, grades = np.zeros_like(people.ages), self.grades
         self.cohorts = self.years = 0
@@ -140,8 +140,8 @@ class Schedule:
                     replace(lives, multiples=multiples(portfolio, nodes[:, 2 * role[0] :], sex))
                     for nodes in (grades.nodes, grades.path_nodes)
                 )
-            self.lives.append(lives)
-            self.lives_on_paths.append(on_paths)
+            self.lives += (lives,)
+            self.lives_on_paths += (on_paths,)
             self.cohorts, self.years = columns.stop, max(self.years, surface.final_age - youngest + 1)
         self.members = _split(places[0], self.cohorts)
         """Members x cohorts: each member's share in each cohort."""
@@ -203,8 +203,8 @@ class Schedule:
 
         def by_anniversary(places: sparse.csr_array, amounts: FloatArray) -> FloatArray:
             if not places.nnz:
-                return np.zeros((places.shape[1] * grades, self.growth.shape[1]))
-            return np.asarray(by_pattern(places, amounts).reshape(-1, len(self.growth)) @ self.growth)
+                return np.zeros((self.growth.shape[1], places.shape[1] * grades))
+            return np.asarray(self.growth.T @ by_pattern(places, amounts).reshape(-1, len(self.growth)).T)
 
         due = np.empty_like(pensions)
         running = due.reshape(self.cohorts, grades, periods, self._stride)
@@ -216,7 +216,7 @@ class Schedule:
             pensions += due
         after = by_anniversary(self.coupled, joint)
         return Totals(
-            pensions.reshape(-1, len(self.times)),
+            pensions.reshape(-1, len(self.times)).T.copy(),
             by_anniversary(self.partners, widowed * self.named),
             by_anniversary(self.paired, joint),
             after if (widowed == joint).all() else by_anniversary(self.coupled, widowed),
@@ -239,11 +239,27 @@ class Schedule:
         rows = np.arange(len(self.counts))
         return sparse.csr_array((np.ones(len(rows)), (self._life_numbers, rows)))
 
+    @cached_property
+    def two_sided(self) -> BoolArray:
+        """Marks the rows whose value can fall when people live longer, or rise when they die sooner.
+
+        Only a partner's pension can do that. But where the member's own is at least as large, in payment and for
+        life, the two add up to an annuity on the member and one on the last survivor.
+        """
+        now = self.starts[:, [self._stride * self.in_arrears]].toarray()[:, 0]
+        for_life = (now == 1) & (np.diff(self.starts.indptr) == 1)
+        return np.asarray(
+            (self.partnered > 0) & ~(self.named & for_life & (self.amounts >= self.partner_amounts))
+        )
+
     def batches(
-        self, size: int, *, couples: bool = False
+        self, size: int, among: BoolArray | None = None
     ) -> Iterator[tuple[IntArray, sparse.csr_array, IntArray]]:
-        """Yield the rows of some lives, a matrix that adds those up by life, and one row for each life."""
-        tranches = self.tranches[np.flatnonzero(self.tranches @ self.partnered)] if couples else self.tranches
+        """Yield the rows of some lives, a matrix that adds those up by life, and one row for each life.
+
+        With `among`, only the lives that have one of those rows are yielded.
+        """
+        tranches = self.tranches if among is None else self.tranches[np.flatnonzero(self.tranches @ among)]
         for start in range(0, tranches.shape[0], size):
             some = tranches[start : start + size]
             rows = some.indices.astype(np.int64)
@@ -270,12 +286,12 @@ class Schedule:
         weights = np.append(worth * (1 - late), worth * late)
         return sparse.csr_array((weights, places), shape=(len(self.times), 2 * self.years))
 
-    def by_anniversary(self, weights: sparse.csr_array) -> FloatArray:
+    def by_anniversary(self, weights: sparse.csr_array) -> sparse.csr_array:
         """Return the `payment_weights` of an annuity that starts now, added up by the anniversaries passed."""
         points = np.arange(self._stride * self.in_arrears, len(self.times), self._stride)
         shape = (self.growth.shape[1], len(self.times))
         due = sparse.csr_array((np.ones(len(points)), (self._anniversaries[points], points)), shape=shape)
-        return np.asarray((due @ weights).toarray())
+        return sparse.csr_array(due @ weights)
 
     def annuities(self, discount: Discount) -> Iterator[tuple[FloatArray, FloatArray]]:
         """For each pattern of growth, yield what unit annuities weigh on survival, as sides x years.

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
-from longevity.arrays import FloatArray, IntArray
+from longevity.arrays import FloatArray, IntArray, frozen
 from longevity.curves import Curve
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import Discount, Lives, Schedule, schedule_of
@@ -18,6 +17,8 @@ from longevity.models.model import MortalityModel
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.scenarios.timeline import Timeline
 from longevity.tables.closure import FINAL_AGE
+
+_PAIRS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +50,17 @@ class Weights:
     def _yearly(self, chances: FloatArray) -> FloatArray:
         alive = survival(chances)
         total = _by_year(self.single, alive)
-        # With many grades, the pairs of all the years together would not fit in cache.
-        for year, cohorts in enumerate(alive if len(self.first) else ()):
-            pairs = cohorts.take(self.first) * cohorts.take(self.second)
-            if year:
-                total[year - 1] += np.einsum("c,c", self.joint[1, year - 1], pairs)
-            if year < len(total):
-                total[year] += np.einsum("c,c", self.joint[0, year], pairs)
+        for some in self.some_pairs():
+            together = alive.take(self.first[some], axis=1)
+            together *= alive.take(self.second[some], axis=1)
+            total += _by_year(self.joint[..., some], together)
         if len(self.couples.first):
             total += _by_year(self.after_start, self.couples.states(chances)[1])
         return total
+
+    def some_pairs(self) -> list[slice]:
+        """Return the pairs, as many at a time as fit in cache."""
+        return [slice(start, start + _PAIRS_AT_ONCE) for start in range(0, len(self.first), _PAIRS_AT_ONCE)]
 
     def after(self, years: int, chances: FloatArray) -> Weights:
         """Return the weights of the later years, for those expected to be alive after `years` years."""
@@ -124,20 +126,20 @@ def on_year_ends(sides: FloatArray) -> FloatArray:
 def compress(schedule: Schedule, discount: Discount) -> Weights:
     """Return the weights of a schedule's payments, each multiplied by `discount` at its time."""
     totals, grades, weights = schedule.totals, schedule.graded.shape[1], schedule.payment_weights(discount)
-    unit = schedule.by_anniversary(weights).T
+    unit = schedule.by_anniversary(weights).T.tocsr()
 
     def sides(values: FloatArray) -> FloatArray:
         return values.reshape(2, schedule.years, values.shape[1])
 
     first, second = (in_grades(cohorts, grades) for cohorts in schedule.pairs)
-    after = sides(unit @ totals.after.T)
+    after = sides(unit @ totals.after)
     return Weights(
-        sides(weights.T @ totals.pensions.T + unit @ totals.widowed.T),
-        sides(-unit @ totals.held_back.T),
+        sides(weights.T @ totals.pensions + unit @ totals.widowed),
+        sides(-unit @ totals.held_back),
         first,
         second,
         schedule.couples.in_grades(grades),
-        after if totals.before is totals.after else sides(unit @ totals.before.T),
+        after if totals.before is totals.after else sides(unit @ totals.before),
         after,
     )
 
@@ -148,8 +150,9 @@ def discounted(schedule: Schedule, curve: Curve) -> Weights:
     return compress(schedule, curve.discount)
 
 
+@lru_cache(maxsize=16)
 def central_chances(
-    groups: Sequence[Lives], years: int, model: MortalityModel, timeline: Timeline
+    groups: tuple[Lives, ...], years: int, model: MortalityModel, timeline: Timeline
 ) -> FloatArray:
     """Return the best-estimate chance of surviving each year, as years x cohorts (each in every grade)."""
     steps = np.arange(years)[:, None]
@@ -167,7 +170,7 @@ def central_chances(
                 q += additions[ages, steps, None]
         chances[:, lives.columns] = np.maximum(1 - q, 0.0) * (ages < surface.final_age)[..., None]
     chances[0] **= 1 - timeline.elapsed
-    return chances.reshape(years, -1)
+    return frozen(chances.reshape(years, -1))
 
 
 def laid_out(portfolio: Portfolio, scenarios: Scenarios) -> tuple[Schedule, FloatArray]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,7 +94,13 @@ class Dynamics:
 
     def central_path(self, years: int) -> FloatArray:
         """Return the factors (years x factors) with every shock zero."""
-        return self.project(np.zeros((years, self.shocks, 1)))[:, :, 0]
+        return _central_path(self, years).copy()
+
+
+@lru_cache(maxsize=16)
+def _central_path(dynamics: Dynamics, years: int) -> FloatArray:
+    """Return the path, which every stressed copy of a model asks for again."""
+    return dynamics.project(np.zeros((years, dynamics.shocks, 1)))[:, :, 0]
 
 
 def covariance_root(covariance: ArrayLike, source: str) -> FloatArray:

@@ -17,7 +17,7 @@ from longevity.instruments.instrument import Basis, Instrument, LegalForm, prese
 from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
 from longevity.scenarios.estimates import Estimate
-from longevity.scenarios.scenario_set import Scenarios
+from longevity.scenarios.scenario_set import Reader, Scenarios
 
 MAX_PAYMENTS = 250_000_000
 _FEWEST_CARRYING_PATHS = 100
@@ -70,7 +70,7 @@ class Deal:
                 f"{years} years of payments on {paths:,} paths would take too much memory. "
                 f"Use fewer paths: at most {MAX_PAYMENTS // years:,}."
             )
-        return self.basis.scenarios.collect(partial(self.instrument.payments, basis=self.basis), "Pricing")
+        return self._collect(self.basis.scenarios, partial(self.instrument.payments, basis=self.basis))
 
     @cached_property
     def present_values(self) -> FloatArray:
@@ -79,7 +79,10 @@ class Deal:
 
     def present_values_on(self, scenarios: Scenarios) -> FloatArray:
         """Return the present values on changed scenarios, with the fixed leg as it was."""
-        return scenarios.collect(partial(present_values, [self.instrument], self.basis), "Pricing").ravel()
+        return self._collect(scenarios, partial(present_values, [self.instrument], self.basis)).ravel()
+
+    def _collect(self, scenarios: Scenarios, reader: Reader) -> FloatArray:
+        return scenarios.collect(reader, "Pricing", light=self.instrument.follows_book is False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from types import ModuleType
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from longevity.arrays import FloatArray, IntArray, aligned
+from longevity.arrays import FloatArray, IntArray, aligned, frozen
 from longevity.errors import InputError
 from longevity.models.model import MortalityModel
 from longevity.models.rates import Revision
@@ -24,6 +25,8 @@ from longevity.tables.life_table import q_from_rate, rate_from_q
 
 _CELLS_IN_CACHE = 250_000
 _KANNISTO_ROWS = 11
+_NO_HISTORY = frozen([])
+_UNREVISED = Revision(np.empty((0, 0, 0)), np.empty(0, np.int64), np.zeros(1))
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Block:
     """Arrays that several readers of this block would otherwise each compute."""
     recipe: Hashable = field(default=None, init=False)
     """Equal for blocks with the same factors, in any pass. A changed copy has none, so nothing is kept for it."""
+    is_central: bool = field(default=False, init=False)
+    """Whether this is the model's best-estimate path alone. A changed copy is not."""
     _outlooks: dict[object, Block] = field(default_factory=dict, init=False)
 
     @property
@@ -84,23 +89,19 @@ class Block:
             self.memo.clear()
             factors = aligned(years, len(dynamics.names) + 1, self.paths)
             factors[:, -1] = 1.0
-            shocks, drift = self.shocks(years), self._drift(years)
+            shocks, shares = self.shocks(years), np.empty((years, len(self.drifts)))
+            drifts = np.empty((len(self.drifts), len(dynamics.names), self.paths))
+            for index, drift in enumerate(self.drifts):
+                shares[:, index], drifts[index] = drift.shares(years), drift.amount
             if loops := compiled(self.paths >= FEWEST_PATHS and dynamics.shocks > 1):
                 system = np.column_stack([dynamics.shock_loading, dynamics.transition, dynamics.intercept])
-                drifts = np.empty((0, 0, 0)) if drift is None else drift
-                loops.project(np.ascontiguousarray(shocks), drifts, dynamics.state.copy(), system, factors)
+                shocks = np.require(shocks, requirements=["C", "W"])
+                loops.project(shocks, shares, drifts, dynamics.state.copy(), system, factors)
             else:
-                dynamics.project(shocks, drift, out=factors[:, :-1])
+                drift_by_year = np.tensordot(shares, drifts, 1) if self.drifts else None
+                dynamics.project(shocks, drift_by_year, out=factors[:, :-1])
             self.memo["factors"] = factors
         return self.memo["factors"]
-
-    def _drift(self, years: int) -> FloatArray | None:
-        if not self.drifts:
-            return None
-        total = np.zeros((years, len(self.model.dynamics.names), self.paths))
-        for drift in self.drifts:
-            total += drift.shares(years)[:, None, None] * drift.amount
-        return total
 
     def known_at(self, year: float, *, learn: bool = False, random: bool = False) -> Block:
         """Return these paths up to the time `year`, and then the best estimate from the state there.
@@ -209,24 +210,33 @@ class Block:
                 f"Model {self.model.name!r} starts at age {surface.youngest_age}, so it has no rate for age "
                 f"{reached.min()}. Use an older age, or a model that covers it."
             )
-        rates = np.empty((*reached.shape, self.paths)) if out is None else out
+        rates, loops = (
+            (np.empty((*reached.shape, self.paths)), loops_for(self, position))
+            if out is None
+            else (out, None)
+        )
+        evaluate = partial(self._evaluate, position, reached, years, loops)
         if keep and self.recipe:
             key = (self.recipe, self.model.evaluators[position].key, years, reached.tobytes())
-            rates[:] = RECENT.get(
-                key, lambda: self._in_strides(position, reached, years, np.empty_like(rates))
-            )
+            rates[:] = RECENT.get(key, lambda: evaluate(np.empty(rates.shape)))
         else:
-            self._in_strides(position, reached, years, rates)
+            evaluate(rates)
         if (multipliers := surface.q_factors(self.timeline.first_year, years.stop)) is not None:
             additions = surface.q_additions(self.timeline.first_year, years.stop)
-            cells = (np.minimum(reached, FINAL_AGE), np.array(years, dtype=np.int64)[:, None], None)
-            _adjust(rates, multipliers[cells], None if additions is None else additions[cells])
+            cells = (np.minimum(reached, FINAL_AGE), np.array(years, dtype=np.int64)[:, None])
+            added = np.zeros(reached.shape) if additions is None else additions[cells]
+            (loops.adjust if loops else _adjust)(rates, multipliers[cells], added)
         rates[reached >= surface.final_age] = np.inf
         return rates
 
-    def _in_strides(self, position: int, ages: IntArray, years: range, out: FloatArray) -> FloatArray:
-        """Do as `unadjusted`, for as many years at a time as fit in cache."""
-        self.factors(max(years.stop, 1))
+    def _evaluate(
+        self, position: int, ages: IntArray, years: range, loops: ModuleType | None, out: FloatArray
+    ) -> FloatArray:
+        """Do as `unadjusted`: by the compiled loop, or for as many years at a time as fit in cache."""
+        factors = self.factors(max(years.stop, 1))
+        if loops:
+            loops.rates_at(ages, factors, years.start, *compiled_form(self, position, years.stop), out)
+            return out
         stride = max(_CELLS_IN_CACHE // (max(ages.shape[1], _KANNISTO_ROWS) * self.paths), 1)
         for first in range(0, len(years), stride):
             part = slice(first, first + stride)
@@ -234,11 +244,34 @@ class Block:
         return out
 
 
-def _adjust(rates: FloatArray, scale: FloatArray, added: FloatArray | None) -> None:
+def loops_for(block: Block, position: int) -> ModuleType | None:
+    """Return the compiled loops, if they can give a surface's rates and there are paths enough."""
+    suits = block.follows_factors and len(block.model.surfaces[position].predictors) == 1
+    return compiled(suits and block.paths >= FEWEST_PATHS)
+
+
+def compiled_form(block: Block, position: int, years: int) -> tuple[object, ...]:
+    """Return a surface as the compiled loops take it: its form, Kannisto's line, its ages and any revision."""
+    evaluator, revision = (
+        block.model.evaluators[position],
+        block.revision(position, range(years)) or _UNREVISED,
+    )
+    surface, predictor = evaluator.surface, evaluator.surface.predictors[0]
+    effect, names = predictor.cohort, block.model.dynamics.names
+    cohorts = (effect.history, names.index(effect.factor)) if effect else (_NO_HISTORY, 0)
+    return (
+        (evaluator.designs[0], predictor.link == "logit", *cohorts),
+        evaluator.line,
+        (surface.first_age, evaluator.fit.start, evaluator.top_age, surface.final_age),
+        (revision.changes, revision.rows, revision.shares),
+    )
+
+
+def _adjust(rates: FloatArray, scale: FloatArray, added: FloatArray) -> None:
     """Turn each mu into that of scale x q + added, in place; years in which nothing moves are passed over."""
-    added = np.zeros_like(scale) if added is None else added
-    for year in np.flatnonzero(((scale != 1) | (added != 0)).any(axis=(1, 2))):
-        rates[year] = rate_from_q(np.minimum(scale[year] * q_from_rate(rates[year]) + added[year], 1.0))
+    for year in np.flatnonzero(((scale != 1) | (added != 0)).any(axis=1)):
+        q = scale[year, :, None] * q_from_rate(rates[year]) + added[year, :, None]
+        rates[year] = rate_from_q(np.minimum(q, 1.0))
 
 
 def _shocks_until(
@@ -247,7 +280,8 @@ def _shocks_until(
     """Return what has been seen of each year's shocks at a time."""
     whole = min(int(time), years)
     seen = shocks(whole)
-    known = np.concatenate([seen, np.zeros((years - whole, *seen.shape[1:]))])
+    known = np.zeros((years, *seen.shape[1:]))
+    known[:whole] = seen
     if whole < min(time, years):
         assert opening is not None
         known[whole] = opening(whole)

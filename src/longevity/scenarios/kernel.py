@@ -11,15 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from longevity.arrays import FloatArray, IntArray, aligned, frozen
-from longevity.models.rates import Revision
+from longevity.arrays import FloatArray, IntArray, aligned
 from longevity.scenarios.acceleration import FEWEST_PATHS, compiled
-from longevity.scenarios.block import Block
+from longevity.scenarios.block import Block, compiled_form, loops_for
 from longevity.tables.closure import FINAL_AGE
 
 _UNRATED = np.empty((0, 0))
-_NO_HISTORY = frozen([])
-_UNREVISED = Revision(np.empty((0, 0, 0)), np.empty(0, np.int64), np.zeros(1))
 _LEAST_SURVIVAL = 1e-100
 
 
@@ -88,15 +85,14 @@ class _Survivors:
             adjusted = np.ones(years) if self.multipliers is None else self.multipliers
             self.multipliers = cohorts.experience[:, None] * adjusted
         self.additions = self.evaluator.surface.q_additions(block.timeline.first_year, years)
-        self.revision = block.revision(cohorts.position, range(years)) or _UNREVISED
-        predictor, *others = surface.predictors
-        effect, names = predictor.cohort, block.model.dynamics.names
-        self.logit = predictor.link == "logit"
-        self.history, self.column = (
-            (effect.history, names.index(effect.factor)) if effect else (_NO_HISTORY, 0)
-        )
-        suits = not others and block.follows_factors
-        self.compiled = compiled(suits and block.paths >= FEWEST_PATHS)
+        self.compiled = loops_for(block, cohorts.position)
+        self.surface = compiled_form(block, cohorts.position, years) if self.compiled else ()
+        self.share = 1 - block.timeline.elapsed if start == 0 else 1.0
+        self.by_numpy = 2 if self.share < 1 else 1
+        """The first year end for the compiled loop, which knows neither a part year nor an addition to q."""
+        if self.additions is not None:
+            last_year = np.flatnonzero(self.additions.any(axis=0)).max(initial=0)
+            self.by_numpy = max(self.by_numpy, int(last_year) - start + 2)
         self.by_year, self.stresses_by_year = (
             np.ones((years, FINAL_AGE + 1)) if each is None else each.T.copy()
             for each in (self.multipliers, self.stresses)
@@ -108,20 +104,14 @@ class _Survivors:
 
     def advance(self, nodes: range, work: FloatArray) -> None:
         """Live up to each of some year ends in turn, and add the weighted survival there to the totals."""
-        share = 1 - self.block.timeline.elapsed if self.start == 0 else 1.0
-        # The compiled loop knows neither a part year nor an addition to q.
-        by_numpy = 2 if share < 1 else 1
-        if self.additions is not None:
-            last_year = np.flatnonzero(self.additions.any(axis=0)).max(initial=0)
-            by_numpy = max(by_numpy, int(last_year) - self.start + 2)
         for node in nodes:
-            if self.compiled and node >= by_numpy:
+            if self.compiled and node >= self.by_numpy:
                 self._advance_compiled(self.compiled.advance, slice(node, nodes.stop), work)
                 return
             alive = self.survival[: self.rows_alive(node)]
             if node and len(alive):
                 chances = self._chances(node - 1, len(alive) // self.grades, work)
-                alive *= chances if node > 1 or share == 1 else chances**share
+                alive *= chances if node > 1 or self.share == 1 else chances**self.share
             self.totals[node] += self.cohorts.weights[node, : len(alive)].T @ alive
 
     def _chances(self, step: int, cohorts: int, work: FloatArray) -> FloatArray:
@@ -143,23 +133,19 @@ class _Survivors:
         return _adjusted(graded, stress, addition).transpose(1, 0, 2).reshape(-1, self.block.paths)
 
     def _advance_compiled(self, advance: Callable[..., None], nodes: slice, work: FloatArray) -> None:
-        evaluator, years = self.evaluator, slice(self.start + nodes.start - 1, self.start + nodes.stop - 1)
+        years = slice(self.start + nodes.start - 1, self.start + nodes.stop - 1)
         advance(
             self.survival,
             self.cohorts.first_age + nodes.start - 1,
             self.factors,
             years.start,
+            *self.surface,
             self.by_year[years],
             self.cohorts.weights[nodes],
             self.totals[nodes],
-            evaluator.designs[0],
-            (self.logit, self.history, self.column),
-            evaluator.line,
-            (evaluator.surface.first_age, evaluator.fit.start, evaluator.top_age, self.final_age),
             work,
             _UNRATED if self.cohorts.multiples is None else self.cohorts.multiples,
             self.stresses_by_year[years],
-            (self.revision.changes, self.revision.rows, self.revision.shares[years]),
         )
 
 

@@ -1,7 +1,7 @@
 """Arrays that were made lately, within a fixed amount of memory.
 
-A study passes over the same paths many times, under other stresses and curves. A key holds the value of everything
-that its array depends on, so what is found here is what would be computed, bit for bit.
+A study passes over the same paths many times, under other stresses and curves. A key holds everything that its array
+depends on, by value or as an immutable object, so what is found here is what would be computed, bit for bit.
 """
 
 from __future__ import annotations
@@ -15,6 +15,8 @@ from longevity.arrays import FloatArray
 MOST_BYTES = 192 * 2**20
 FIRST_BLOCKS = 24
 """Only these blocks are kept: most passes stop within them, and a long pass would push out all the rest."""
+_LEAST_BYTES = 2**16
+"""What an array counts for at least, since its key takes room too."""
 
 
 class Recent:
@@ -33,11 +35,15 @@ class Recent:
         made = make()
         made.setflags(write=False)
         with self._lock:
-            self.bytes += made.nbytes - (self._arrays.pop(key).nbytes if key in self._arrays else 0)
+            self.bytes += _size(made) - (_size(self._arrays.pop(key)) if key in self._arrays else 0)
             self._arrays[key] = made
             while self.bytes > self.most_bytes:
-                self.bytes -= self._arrays.popitem(last=False)[1].nbytes
+                self.bytes -= _size(self._arrays.popitem(last=False)[1])
         return made
+
+
+def _size(array: FloatArray) -> int:
+    return max(array.nbytes, _LEAST_BYTES)
 
 
 RECENT = Recent(MOST_BYTES)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from longevity.arrays import FloatArray, IntArray
+from longevity.models.dynamics import Dynamics
 from longevity.models.model import MortalityModel
 from longevity.scenarios.acceleration import compiled
 from longevity.scenarios.execution import one_blas_thread
@@ -151,23 +152,22 @@ def main_directions(model: MortalityModel, years: int, uncertain_drift: bool) ->
 
     Columns follow the sampler's rows: the drift's error, then each year's shocks.
     """
-    dynamics = model.dynamics
+    loadings = np.stack([d[len(d) * 2 // 3 :, :-1].mean(axis=0) for e in model.evaluators for d in e.designs])
+    return _main_directions(model.dynamics, loadings.tobytes(), years, uncertain_drift)
+
+
+@lru_cache(maxsize=32)
+def _main_directions(dynamics: Dynamics, loadings: bytes, years: int, uncertain_drift: bool) -> FloatArray:
     size = (years + 1) * dynamics.shocks
     unit = np.eye(size).reshape(years + 1, dynamics.shocks, size)
     drift = uncertain_drift * dynamics.drift_loading @ unit[0] / np.sqrt(dynamics.observations)
     response = replace(dynamics, state=0 * dynamics.state, intercept=0 * dynamics.state).project(
         unit[1:], drift
     )
-    loadings = np.stack([d[len(d) * 2 // 3 :, :-1].mean(axis=0) for e in model.evaluators for d in e.designs])
     decay = 0.5 ** (np.arange(years) / _HALF_LIFE_OF_INTEREST)
-    moves = (decay[:, None, None] * (loadings @ response)).reshape(-1, size)
-    return _principal_directions(moves.tobytes(), size)
-
-
-@lru_cache(maxsize=32)
-def _principal_directions(moves: bytes, size: int) -> FloatArray:
+    moves = decay[:, None, None] * (np.frombuffer(loadings).reshape(-1, len(dynamics.names)) @ response)
     with one_blas_thread():
-        _, sizes, directions = np.linalg.svd(np.frombuffer(moves).reshape(-1, size), full_matrices=False)
+        _, sizes, directions = np.linalg.svd(moves.reshape(-1, size), full_matrices=False)
     directions = directions[: np.clip(np.sum(sizes > 1e-6 * sizes[0]), 1, SOBOL_DIRECTIONS)]
     # A singular vector's sign is the linear algebra library's choice; fixing it makes runs portable.
     return np.asarray(directions * np.where(directions @ np.cos(np.arange(size)) < 0, -1.0, 1.0)[:, None])

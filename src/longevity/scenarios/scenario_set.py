@@ -159,7 +159,9 @@ class Scenarios(Result):
 
     def central(self) -> Block:
         """Return the best-estimate path, with every shock zero, as a block of one path."""
-        return replace(self, shift=None).block_of(np.zeros((0, 1)))
+        block = replace(self, shift=None).block_of(np.zeros((0, 1)))
+        block.is_central = True
+        return block
 
     def block(self, index: int) -> Block:
         """Return the block of paths with an `index`, from 0."""
@@ -225,12 +227,16 @@ class Scenarios(Result):
             hidden_drift=hidden[:, None] if hidden.any() else None,
         )
 
-    def collect(self, reader: Reader, label: str) -> FloatArray:
+    def collect(self, reader: Reader, label: str, *, light: bool = False) -> FloatArray:
         """Return what `reader` makes of every block, joined along the last axis, the paths.
 
-        `label` names the work in the progress.
+        `label` names the work in a progress bar. A `light` reader, which values no book, takes less time on a few
+        blocks than sending them out would, so those stay on this machine's threads.
         """
-        return np.concatenate(self.runner.map(partial(_read, self, reader), self.blocks, label), axis=-1)
+        runner = (
+            replace(self.runner, executor=None) if light and len(self.blocks) <= FIRST_BLOCKS else self.runner
+        )
+        return np.concatenate(runner.map(partial(_read, self, reader), self.blocks, label), axis=-1)
 
     @cached_property
     def sample(self) -> Sample:
@@ -251,7 +257,7 @@ class Scenarios(Result):
         They are in the order of `model.dynamics.names`.
         """
         self._projection_years((self.timeline.first_year, self.timeline.first_year + years - 1))
-        return self.collect(partial(_factors, years), "Factors")
+        return self.collect(partial(_factors, years), "Factors", light=True)
 
     def rates(
         self,
@@ -320,7 +326,7 @@ class Scenarios(Result):
         self._projection_years((int(wanted.min()), int(wanted.max())))
         steps = (wanted - self.timeline.first_year).tolist()
         reader = partial(_life_expectancy, sex, population, age, steps, kind == "cohort")
-        return self.collect(reader, "Life expectancy")
+        return self.collect(reader, "Life expectancy", light=True)
 
     def _projection_years(self, years: tuple[int, int]) -> range:
         first = self.timeline.first_year

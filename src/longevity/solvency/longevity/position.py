@@ -186,6 +186,8 @@ def _read(
             features = [*factors[-1], *(factors.mean(axis=0) if len(factors) > 1 else ())]
         if outlook:
             known, onward, state = outlook(block)
+    if book:
+        known.factors(book.years)  # A hedge's shorter term would have them made twice.
     for index, (hedge, basis) in enumerate(zip(hedges, bases, strict=True)):
         instrument = hedge.instrument
         if instrument.years_left(basis) <= block.start:

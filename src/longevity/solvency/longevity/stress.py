@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from longevity.liabilities.book import Book
 from longevity.liabilities.policies import Policies
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.weights import discounted, laid_out
+from longevity.models.model import MortalityModel
 from longevity.models.surface import Adjustment
 from longevity.models.variants import adjusted
 from longevity.scenarios.estimates import Estimate
@@ -41,15 +42,22 @@ class Stress:
 
     def on(self, scenarios: Scenarios) -> Scenarios:
         """Return the same `scenarios` with the stress from their start; after a part year, it ends in one too."""
-        last = 0.0 if scenarios.start else scenarios.timeline.elapsed
-        shares = np.array([[1.0] if self.years is None else [*[1.0] * self.years, last, 0.0]])
-        adjustment = Adjustment(
-            factors=shares * self.factor + (1 - shares),
-            additions=shares * self.addition if self.addition else None,
-            first_year=scenarios.timeline.first_year + scenarios.start,
-            stress=True,
-        )
-        return scenarios.under(adjusted(scenarios.model, adjustment))
+        timeline, start = scenarios.timeline, scenarios.start
+        last = 0.0 if start else timeline.elapsed
+        return scenarios.under(_stressed(self, scenarios.model, timeline.first_year + start, last))
+
+
+@lru_cache(maxsize=64)
+def _stressed(stress: Stress, model: MortalityModel, first_year: int, last: float) -> MortalityModel:
+    """Return the same stressed model each time, so that what was kept under it is found again."""
+    shares = np.array([[1.0] if stress.years is None else [*[1.0] * stress.years, last, 0.0]])
+    adjustment = Adjustment(
+        factors=shares * stress.factor + (1 - shares),
+        additions=shares * stress.addition if stress.addition else None,
+        first_year=first_year,
+        stress=True,
+    )
+    return adjusted(model, adjustment)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +117,11 @@ class LifeStress:
                 gain[:] = (read(shocked.central()) - read(scenarios.central()))[0]
             else:
                 paths = hedge.valuation_paths(scenarios)
-                moved = paths.under(shocked.model)
-                gain[:] = (moved.collect(read, "Stressing") - paths.collect(read, "Stressing"))[0]
+                after, before = (
+                    each.collect(read, "Stressing", light=hedge.instrument.follows_book is False)
+                    for each in (paths.under(shocked.model), paths)
+                )
+                gain[:] = (after - before)[0]
         return gains
 
     def net_loss(self, gains: FloatArray, holdings: FloatArray, scenarios: Scenarios) -> Estimate:

@@ -129,7 +129,10 @@ class Valuer:
         read = partial(hedge.instrument.payments, basis=basis)
         if hedge.valuation == "best-estimate":
             return read(paths.central())[:, 0]
-        return paths.collect(read, "Revaluing hedges") @ paths.sample.weights
+        return (
+            paths.collect(read, "Revaluing hedges", light=hedge.instrument.follows_book is False)
+            @ paths.sample.weights
+        )
 
     def by_year(self, present_values: FloatArray, curve: Curve) -> FloatArray:
         """Return amounts as a projection that lasts exactly as long as the book."""
