@@ -1,6 +1,7 @@
 """Settings for the manual's site. `make docs` builds it, and needs no network."""
 
 import importlib.metadata
+import logging
 import os
 import sys
 from pathlib import Path
@@ -38,6 +39,8 @@ nb_merge_streams = True
 # Jupyter warns of each kernel whose connection is not encrypted, so have it encrypted wherever that is supported.
 # MyST-NB passes no settings to the kernel's manager, which leaves its default as the only place to ask.
 KernelManager.transport_encryption.default_value = "auto"
+# The theme's code colours switch on every library's logging when they load, and Jupyter would then announce each run.
+logging.getLogger("traitlets").setLevel(logging.WARNING)
 
 html_theme = "furo"
 html_title = "longevity"
