@@ -15,7 +15,7 @@ def compare(
     first: Annotated[
         Path, Argument(help="A folder that `run --out` wrote, or its results.json.", metavar="A")
     ],
-    second: Annotated[Path, Argument(help="Another.", metavar="B")],
+    second: Annotated[Path, Argument(help="The folder or results.json to compare A with.", metavar="B")],
     as_json: JsonOption = False,
 ) -> None:
     """Show what changed between two runs, in their inputs and in their results."""

@@ -27,7 +27,7 @@ SchedulerOption = Annotated[
     str | None,
     typer.Option(help="Run on the Dask cluster whose scheduler is at this address.", metavar="ADDRESS"),
 ]
-SexOption = Annotated[str | None, typer.Option(help="male, female or total.")]
+SexOption = Annotated[str | None, typer.Option(help="The sex to use: male, female or total.")]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

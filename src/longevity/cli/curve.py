@@ -22,21 +22,35 @@ SHOWN_MATURITIES = (1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 120,
 def curve(
     file: Annotated[Path, Argument(help="Par swaps, zero rates, or EIOPA's workbook, zipped or not.")],
     currency: Annotated[str, Option(help="The currency or country, as in EIOPA's workbook.")] = "EUR",
-    method: Annotated[str | None, Option(help="smith-wilson, eu-2027, flat-forward or bootstrap.")] = None,
-    ufr: Annotated[float | None, Option(help="Ultimate forward rate. Default for the euro: 0.033.")] = None,
-    cra: Annotated[
-        float | None, Option(help="Credit risk adjustment. Default for euro swaps: 0.001.")
+    method: Annotated[
+        str | None, Option(help="The extrapolation: smith-wilson, eu-2027, flat-forward or bootstrap.")
     ] = None,
-    va: Annotated[float | None, Option(help="Volatility adjustment to add, such as 0.0014.")] = None,
-    with_va: Annotated[bool, Option("--with-va", help="Read a workbook's adjusted curve.")] = False,
+    ufr: Annotated[
+        float | None, Option(help="The ultimate forward rate, as a decimal. Default for the euro: 0.033.")
+    ] = None,
+    cra: Annotated[
+        float | None, Option(help="The credit risk adjustment, as a decimal. Default for euro swaps: 0.001.")
+    ] = None,
+    va: Annotated[float | None, Option(help="A volatility adjustment to add, such as 0.0014.")] = None,
+    with_va: Annotated[
+        bool, Option("--with-va", help="Read the workbook's curve with its volatility adjustment.")
+    ] = False,
     date: Annotated[str | None, Option(help="The curve's date. Default: one in the file's name.")] = None,
-    last_liquid_point: Annotated[float | None, Option(help="Where extrapolation starts, in years.")] = None,
-    convergence_point: Annotated[float | None, Option(help="Where Smith-Wilson reaches the UFR.")] = None,
-    alpha: Annotated[float | None, Option(help="Speed of convergence, in place of the rule's.")] = None,
+    last_liquid_point: Annotated[
+        float | None, Option(help="The maturity at which extrapolation starts, in years.")
+    ] = None,
+    convergence_point: Annotated[
+        float | None, Option(help="The maturity at which Smith-Wilson reaches the UFR, in years.")
+    ] = None,
+    alpha: Annotated[
+        float | None, Option(help="The speed of convergence to the UFR, in place of the regulator's.")
+    ] = None,
     phase_in: Annotated[int | None, Option(help="The year of the 2027 phase-in to apply.")] = None,
     frequency: Annotated[int | None, Option(help="The swaps' fixed coupons a year. Default: 1.")] = None,
     shock: Annotated[str | None, Option(help="Apply an interest shock: up or down.")] = None,
-    regime: Annotated[str | None, Option(help="Whose shock: eu-2016, eu-2027 or uk.")] = None,
+    regime: Annotated[
+        str | None, Option(help="The rules that set the shock: eu-2016, eu-2027 or uk.")
+    ] = None,
     out: Annotated[Path | None, Option(help="Write every maturity to this CSV file.")] = None,
     as_json: JsonOption = False,
     *,

@@ -32,15 +32,23 @@ def deviation(
     data: Annotated[Path | None, Argument(help="The book's deaths, with or without exposures.")] = None,
     exposures: Annotated[Path | None, Argument(help="The exposures, if they are in another file.")] = None,
     *,
-    records: Annotated[Path | None, Option(help="The book's records, one for each life, instead.")] = None,
+    records: Annotated[
+        Path | None, Option(help="The book's records, one for each life, in place of DATA.")
+    ] = None,
     reference: Annotated[str, Option(help="A model of the index population, such as nl-2023.")],
-    parent: Annotated[str | None, Option(help="Which of its populations. Default: the first.")] = None,
-    form: Annotated[str, Option(help="common-age-effect or m7-m5.")] = "common-age-effect",
+    parent: Annotated[
+        str | None, Option(help="The reference's population that the book strays from. Default: its first.")
+    ] = None,
+    form: Annotated[
+        str, Option(help="The form of the deviation: common-age-effect or m7-m5.")
+    ] = "common-age-effect",
     sex: SexOption = None,
     ages: Annotated[str | None, Option(help="The ages to fit. Default: 60-89.")] = None,
     years: Annotated[str | None, Option(help="The years to fit. Default: all in the model's past.")] = None,
     end: EndOption = None,
-    persistence: Annotated[float | None, Option(help="Hold the persistence, rather than fit it.")] = None,
+    persistence: Annotated[
+        float | None, Option(help="The share of the deviation that is left a year later. Default: fitted.")
+    ] = None,
     overdispersion: OverdispersionOption = 1.0,
     chart: Annotated[Path | None, Option(help="Write the chart to this PNG file.")] = None,
     as_json: JsonOption = False,

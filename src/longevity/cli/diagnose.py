@@ -32,12 +32,18 @@ def diagnose(
     years: Annotated[str | None, Option(help="The years to fit, such as 1970-2019.")] = None,
     clip: Annotated[int, Option(help="Give the first and last N cohorts no weight.")] = 0,
     group: GroupOption = None,
-    hunt_villegas: Annotated[bool, Option("--hunt-villegas", help="For rh and elcc.")] = False,
-    settings: Annotated[list[str] | None, Option("--set", help="NAME=VALUE, as for the fit command.")] = None,
-    holdout: Annotated[int | None, Option(help="Years to backtest. Default: a quarter, at most 10.")] = None,
+    hunt_villegas: Annotated[
+        bool, Option("--hunt-villegas", help="For rh and elcc: allow the cohort effect no linear trend.")
+    ] = False,
+    settings: Annotated[
+        list[str] | None, Option("--set", help="A setting of the fit, as NAME=VALUE. Repeatable.")
+    ] = None,
+    holdout: Annotated[
+        int | None, Option(help="The number of years to backtest. Default: a quarter, at most 10.")
+    ] = None,
     window: Annotated[str, Option(help="The backtest's window: fixed, rolling or expanding.")] = "fixed",
     test_ages: Annotated[str | None, Option(help="Ages to test for cointegration, as in 40,60,75.")] = None,
-    seed: Annotated[int, Option(help="For the backtests and the fans.", min=0)] = 1,
+    seed: Annotated[int, Option(help="The random seed of the backtests and the fans.", min=0)] = 1,
     out: Annotated[Path | None, Option(help="Write the charts and the tables into this folder.")] = None,
     as_json: JsonOption = False,
     reading: ReadingSettings,

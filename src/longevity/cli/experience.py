@@ -30,7 +30,7 @@ def experience(
         Option(help="A model or a table to compare with; or one for each sex, as in male=FILE."),
     ] = None,
     by: Annotated[list[str] | None, Option(help="A column to split the comparison by. Repeatable.")] = None,
-    band_width: Annotated[int, Option(help="The ages in a band.")] = 5,
+    band_width: Annotated[int, Option(help="The number of ages in each band of the comparison.")] = 5,
     sex: SexOption = None,
     ages: Annotated[str | None, Option(help="The ages that count, such as 60-99. Default: all.")] = None,
     start: StartOption = None,
@@ -38,22 +38,27 @@ def experience(
     year: Annotated[int | None, Option(help="The reference's year, for records without dates.")] = None,
     law: Annotated[
         str | None,
-        Option(help="Fit gompertz, or hazards on the reference, as the next five and --out imply."),
+        Option(help="What to fit: gompertz, or hazards on the reference, which --fit or --out implies."),
     ] = None,
     fit: Annotated[
         list[str] | None,
         Option(help="Effects to fit, as in sex,amount:fading. Repeatable. Default: chosen by AIC."),
     ] = None,
-    category: Annotated[list[str] | None, Option(help="A column for AIC to consider. Repeatable.")] = None,
+    category: Annotated[
+        list[str] | None, Option(help="A column whose effect is fitted if AIC supports it. Repeatable.")
+    ] = None,
     fade_ages: Annotated[
         str | None, Option(help="The ages over which effects fade. Default: 60-100.")
     ] = None,
     credibility: Annotated[
-        float | None, Option(help="Lean on the reference: how far books differ from it, such as 0.2.")
+        float | None,
+        Option(help="Lean on the reference, given the standard deviation among books, such as 0.2."),
     ] = None,
     weight: Annotated[str | None, Option(help="Fit by lives, the default, or by amounts.")] = None,
     overdispersion: OverdispersionOption = 1.0,
-    confidence: Annotated[float, Option(help="Of the comparison's intervals.")] = 0.95,
+    confidence: Annotated[
+        float, Option(help="The probability of the intervals around actual over expected.")
+    ] = 0.95,
     out: Annotated[
         Path | None, Option(help="Save the best fit to this JSON file, as a study's basis.")
     ] = None,

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from longevity.models.fitting import Fit
 
 _MODELS = (
-    "lc, lc-svd, lc-svd-matched, lc-breakpoint, lc-by-cause, li-lee, rh, elcc, apc, cbd, m6, m7 or plat."
+    "The model to fit: lc, lc-svd, lc-svd-matched, lc-breakpoint, lc-by-cause, li-lee, rh, elcc, apc, cbd, "
+    "m6, m7 or plat."
 )
 GroupOption = Annotated[
     list[Path] | None,
@@ -46,7 +47,8 @@ def fit(
     *,
     model: Annotated[str, Option(help=_MODELS)],
     sex: Annotated[
-        str | None, Option(help="male, female or total. Default: men and women, in one model.")
+        str | None,
+        Option(help="The sex to fit: male, female or total. Default: men and women, in one model."),
     ] = None,
     ages: Annotated[str | None, Option(help="The ages to fit, as in 55-89.")] = None,
     years: Annotated[str | None, Option(help="The years to fit, as in 1970-2019.")] = None,
@@ -60,11 +62,15 @@ def fit(
     ] = False,
     settings: Annotated[
         list[str] | None,
-        Option("--set", help="NAME=VALUE, as in jump_off=observed or bridge=[2020,2021]. May be repeated."),
+        Option(
+            "--set", help="A setting of the fit, as in jump_off=observed or bridge=[2020,2021]. Repeatable."
+        ),
     ] = None,
     bootstrap: Annotated[int, Option(help="Save this many bootstrap samples with the model.")] = 0,
-    bootstrap_method: Annotated[str, Option(help="semiparametric or residual.")] = "semiparametric",
-    seed: Annotated[int, Option(help="Of the bootstrap.")] = 1,
+    bootstrap_method: Annotated[
+        str, Option(help="How the bootstrap draws: semiparametric or residual.")
+    ] = "semiparametric",
+    seed: Annotated[int, Option(help="The bootstrap's random seed.")] = 1,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     out: Annotated[Path | None, Option(help="Save the model to this JSON file.")] = None,

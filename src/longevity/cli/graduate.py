@@ -24,18 +24,30 @@ def graduate(
     file: Annotated[Path, Argument(help="A crude table, or deaths with exposures.")],
     exposures: Annotated[Path | None, Argument(help="The exposures, if they are in another file.")] = None,
     *,
-    law: Annotated[str, Option(help="makeham, gompertz, kannisto or whittaker.")] = "makeham",
+    law: Annotated[str, Option(help="The graduation: makeham, gompertz, kannisto or whittaker.")] = "makeham",
     sex: SexOption = None,
     ages: Annotated[str | None, Option(help="The ages to fit, such as 25-80. Default: all.")] = None,
     years: Annotated[str | None, Option(help="The years to pool, or a table's one year.")] = None,
     method: Annotated[
-        str | None, Option(help="p, l or poisson. Default: poisson for counts, else p.")
+        str | None,
+        Option(help="Least squares on p or l, or poisson likelihood. Default: poisson for counts, else p."),
     ] = None,
-    fix: Annotated[list[str] | None, Option(help="Hold a constant, as in s=0.9995. Repeatable.")] = None,
-    stage: Annotated[list[str] | None, Option(help="Then refit some, as in 15-70:g,c. Repeatable.")] = None,
-    join: Annotated[str | None, Option(help="A second law's first age and fitting ages: 70:67-85.")] = None,
-    smoothing: Annotated[float | None, Option(help="For whittaker. Default: chosen from the data.")] = None,
-    order: Annotated[int | None, Option(help="For whittaker: of the differences. Default: 2.")] = None,
+    fix: Annotated[
+        list[str] | None, Option(help="Hold one of the law's constants, as in s=0.9995. Repeatable.")
+    ] = None,
+    stage: Annotated[
+        list[str] | None, Option(help="Fit some constants again on other ages, as in 15-70:g,c. Repeatable.")
+    ] = None,
+    join: Annotated[
+        str | None, Option(help="A second law's first age and fitting ages, as in 70:67-85.")
+    ] = None,
+    smoothing: Annotated[
+        float | None,
+        Option(help="For whittaker: the weight of smoothness against fit. Default: chosen from the data."),
+    ] = None,
+    order: Annotated[
+        int | None, Option(help="For whittaker: the order of the differences. Default: 2.")
+    ] = None,
     out: Annotated[Path | None, Option(help="Write the graduated table to this CSV file.")] = None,
     chart: Annotated[Path | None, Option(help="Write the chart to this PNG file.")] = None,
     as_json: JsonOption = False,

@@ -57,7 +57,8 @@ def roll(
 def project(
     study: StudyArgument,
     years: Annotated[
-        int | None, Option(help="How far. Default: as the study says, or 30.", metavar="N")
+        int | None,
+        Option(help="The number of years to project. Default: as the study says, or 30.", metavar="N"),
     ] = None,
     out: Annotated[
         Path | None,

@@ -30,7 +30,7 @@ _HELP = {
     "delimiter": "What stands between cells: one character, tab or space.",
     "date_order": "The order within dates: day-first or month-first.",
     "select_age": "The age at selection, in a select-and-ultimate table.",
-    "years_are": "calendar or birth: what a table's years are.",
+    "years_are": "What a table's years are: calendar years, or years of birth. Give calendar or birth.",
     "amount_unit": "The money that 1 stands for in the amounts, such as 1000.",
     "amount_period": "The time that the amounts cover, such as month. Default: year.",
     "encoding": "The encoding of a text file, such as cp1250.",

@@ -188,7 +188,8 @@ def hedge(
 
 
 def init(
-    folder: Annotated[Path, Argument(help="Where to write it.", metavar="DIR")], as_json: JsonOption = False
+    folder: Annotated[Path, Argument(help="The folder to write the study into.", metavar="DIR")],
+    as_json: JsonOption = False,
 ) -> None:
     """Write a commented study that runs, to start your own from."""
     from longevity.study.starter import write_starter

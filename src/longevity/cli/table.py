@@ -40,20 +40,33 @@ def table(
     *,
     age: Annotated[int, Option(help="The exact age on 1 January.", min=0, max=130)],
     sex: SexOption = None,
-    year: Annotated[int | None, Option(help="For a model, by default its first projected year.")] = None,
-    population: Annotated[str | None, Option(help="One of a model's populations.")] = None,
+    year: Annotated[
+        int | None, Option(help="The calendar year. Default for a model: its first projected year.")
+    ] = None,
+    population: Annotated[
+        str | None, Option(help="The model's population to show. Default: its first.")
+    ] = None,
     improvement: Annotated[Path | None, Option(help="A scale of yearly improvements to the table.")] = None,
     base_year: Annotated[
-        int | None, Option("--table-base-year", "--base-year", help="The year in which that table holds.")
+        int | None,
+        Option(
+            "--table-base-year", "--base-year", help="The year in which the table holds, with --improvement."
+        ),
     ] = None,
-    improvement_sheet: Annotated[str | None, Option(help="The scale's sheet.")] = None,
-    improvement_column: Annotated[str | None, Option(help="The header of the scale's rates.")] = None,
-    improvement_unit: Annotated[str | None, Option(help="The scale's unit, such as percent.")] = None,
+    improvement_sheet: Annotated[str | None, Option(help="The improvement scale's sheet.")] = None,
+    improvement_column: Annotated[
+        str | None, Option(help="The header of the improvement scale's rates.")
+    ] = None,
+    improvement_unit: Annotated[
+        str | None, Option(help="The improvement scale's unit, such as percent.")
+    ] = None,
     extend: Annotated[bool, Option("--extend", help="Extend the table to 120 by Kannisto's law.")] = False,
-    extend_from: Annotated[str | None, Option(help="Extend it from these ages, such as 85-95.")] = None,
+    extend_from: Annotated[
+        str | None, Option(help="Extend the table by Kannisto's law through these ages, such as 85-95.")
+    ] = None,
     close_at: Annotated[int | None, Option(help="End the table with q = 1 at this age.")] = None,
     rate: Annotated[float | None, Option(help="Also value annuities at this rate, such as 0.03.")] = None,
-    out: Annotated[Path | None, Option(help="Write that year's q, p, l, d, L, e and mu to this CSV.")] = None,
+    out: Annotated[Path | None, Option(help="Write the year's q, p, l, d, L, e and mu to this CSV.")] = None,
     as_json: JsonOption = False,
     reading: ReadingSettings,
 ) -> None:

@@ -35,10 +35,13 @@ def update(
         str | None, Option(help="Years, as in 2022-2023, in which only the excess mortality is estimated.")
     ] = None,
     match: Annotated[
-        str | None, Option(help="ages, or total to follow only each sex's total. Default: total for Li-Lee.")
+        str | None,
+        Option(
+            help="Follow the deaths at all ages, or each sex's total: ages or total. Default: total for Li-Lee."
+        ),
     ] = None,
     cohort_size: Annotated[
-        float, Option(help="For rates: the yearly births of each sex behind them.")
+        float, Option(help="For published rates: the yearly births of each sex, which set their weight.")
     ] = 100_000,
     out: Annotated[Path | None, Option(help="Save the model to this JSON file.")] = None,
     as_json: JsonOption = False,

@@ -24,7 +24,9 @@ class AlternativeRisk(Part):
 
     scr: Annotated[BesideByName, EVERY_METHOD] = Field(description="The longevity SCR by each method.")
     one_year: OneYear = Field(description="What the one-year VaR estimates again after a year.")
-    risk_margin: Beside = Field(description="The risk margin, with the hedges that count there.")
+    risk_margin: Beside = Field(
+        description="The risk margin for longevity risk alone, with the hedges that count in it."
+    )
 
     @classmethod
     def of(cls, capital: LongevityCapital, hedges: Collection[str]) -> Self:
@@ -39,10 +41,12 @@ class AlternativeRisk(Part):
 class AlternativeState(Part):
     """Longevity risk and the whole balance sheet under another basis, without the hedges or with them."""
 
-    longevity: AlternativeRisk = Field(description="Longevity risk alone.")
-    own_funds: Beside = Field(description="The own funds.")
-    scr: Beside = Field(description="The SCR of all modules.")
-    solvency_ratio: Annotated[Estimate | None, Apart()] = Field(description="Null where there is no SCR.")
+    longevity: AlternativeRisk = Field(description="The SCR and the risk margin for longevity risk alone.")
+    own_funds: Beside = Field(description="Own funds on this basis.")
+    scr: Beside = Field(description="The SCR of all modules on this basis.")
+    solvency_ratio: Annotated[Estimate | None, Apart()] = Field(
+        description="Eligible own funds over the SCR, as a decimal; null if there is no SCR."
+    )
 
     @staticmethod
     def figures(state: SolvencyState, errors: dict[str, float]) -> dict[str, Estimate | None]:
@@ -52,20 +56,24 @@ class AlternativeState(Part):
 
 
 class AlternativeHedged(AlternativeState):
-    """The same with all the hedges, as they were struck on the main basis."""
+    """The figures under another basis with all the hedges, as they were struck on the main basis."""
 
-    hedge_value: Beside = Field(description="What the hedges are expected to pay, as it is booked.")
-    net_value: Beside = Field(description="That, less their coupons and fees.")
+    hedge_value: Beside = Field(
+        description="Today's value of what the hedges are expected to pay, as it is booked."
+    )
+    net_value: Beside = Field(description="The hedges' value less that of their coupons and fees.")
 
 
 class Alternative(AlternativeState):
     """The study under one of `[[alternatives]]`, without hedges; the assets keep their value."""
 
-    name: str = Field(description="Its name in the study.")
-    model: Named = Field(description="Its mortality model, with its source and its assumptions.")
+    name: str = Field(description="The alternative's name in the study.")
+    model: Named = Field(
+        description="The alternative's mortality model, with its source and its assumptions."
+    )
     paths: int = Field(description="The number of simulated paths.")
     best_estimate: float = Field(description="The present value of the pensions, without expenses.")
-    hedged: AlternativeHedged = Field(description="The figures with all the hedges.")
+    hedged: AlternativeHedged = Field(description="The alternative's figures with all the hedges.")
 
     @classmethod
     def of(cls, name: str, model: MortalityModel, best_estimate: float, sheet: BalanceSheet) -> Self:
@@ -95,7 +103,7 @@ class Alternative(AlternativeState):
 class ExcessCase(Part):
     """The pensions under one future for the model's excess mortality."""
 
-    name: str = Field(description="The case, in words.")
+    name: str = Field(description="The future for the excess mortality, in words.")
     decay: float = Field(description="The share of the passing excess that is left a year later.")
-    permanent_share: float = Field(description="The share that stays for good.")
+    permanent_share: float = Field(description="The share of the last year's excess that stays for good.")
     best_estimate: float = Field(description="The present value of the pensions, without expenses.")

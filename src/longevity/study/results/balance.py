@@ -45,9 +45,13 @@ class RunOff(Columns):
     __pydantic_extra__: dict[str, list[float]] = Field(init=False)
 
     years_ahead: list[int] = Field(description="The years after the valuation date.")
-    best_estimate: list[float] = Field(description="The best estimate then.")
-    scr: list[float] = Field(description="The SCR of the undertaking that would take the book over.")
-    cost: list[float] = Field(description="The cost today of holding it for that year.")
+    best_estimate: list[float] = Field(
+        description="The best estimate with expenses, in the money of each year."
+    )
+    scr: list[float] = Field(description="Each year's SCR of the undertaking that would take the book over.")
+    cost: list[float] = Field(
+        description="Today's cost of holding each year's SCR; the costs add up to the risk margin."
+    )
 
     @property
     def modules(self) -> dict[str, list[float]]:
@@ -58,27 +62,31 @@ class RunOff(Columns):
 class Simplification(Part):
     """The risk margin by a shorter way."""
 
-    value: float = Field(description="What it gives.")
-    error: float | None = Field(description="That over the full projection's, less 1.")
+    value: float = Field(description="The risk margin by this simplification.")
+    error: float | None = Field(
+        description="The simplified risk margin over the full projection's, less 1; null if the latter is 0."
+    )
 
 
 class MarginDetail(Part):
     """How a risk margin comes about."""
 
-    value: float = Field(description="The risk margin.")
-    hedges: list[str] = Field(description="The hedges that count in it.")
-    simplifications: dict[str, Simplification] = Field(description="`proportional` and `duration`.")
-    projection: RunOff = Field(description="Its run-off.")
+    value: float = Field(description="The risk margin by full projection.")
+    hedges: list[str] = Field(description="The names of the hedges that count in the risk margin.")
+    simplifications: dict[str, Simplification] = Field(
+        description="The risk margin by the `proportional` and the `duration` simplification."
+    )
+    projection: RunOff = Field(description="The SCR and its cost in each year of the run-off.")
 
 
 class TiersPart(Part):
     """Own funds by quality."""
 
-    unrestricted_tier_1: float = Field(description="All that is in no other tier.")
-    restricted_tier_1: float = Field(description="Restricted tier 1.")
-    tier_2: float = Field(description="Tier 2.")
-    tier_3: float = Field(description="Tier 3, with any net deferred tax asset.")
-    total: float = Field(description="The four together.")
+    unrestricted_tier_1: float = Field(description="The own funds that are in no other tier.")
+    restricted_tier_1: float = Field(description="The own funds in restricted tier 1.")
+    tier_2: float = Field(description="The own funds in tier 2.")
+    tier_3: float = Field(description="The own funds in tier 3, with any net deferred tax asset.")
+    total: float = Field(description="The sum of the four tiers.")
 
 
 class StatePart(Part):
@@ -86,11 +94,15 @@ class StatePart(Part):
 
     assets: float = Field(description="The investments, without the hedges.")
     hedge_value: float = Field(description="What the hedges are expected to pay, with any `risk_premium`.")
-    hedge_premium: float = Field(description="The value of their coupons.")
-    best_estimate: float = Field(description="The pensions and the expenses, before hedges.")
+    hedge_premium: float = Field(
+        description="The value of the coupons and fees still to be paid for the hedges."
+    )
+    best_estimate: float = Field(description="The value of the pensions and the expenses, before hedges.")
     risk_margin: float = Field(description="The risk margin, as it is booked.")
-    technical_provisions: float = Field(description="The best estimate and the risk margin.")
-    own_funds: float = Field(description="The assets and the hedges' net value, less provisions and tax.")
+    technical_provisions: float = Field(description="The best estimate plus the risk margin.")
+    own_funds: float = Field(
+        description="The assets plus the hedges' net value, less technical provisions and deferred tax."
+    )
     diversification: float = Field(
         description="The SCR before tax less the sum of its modules; never positive."
     )
@@ -98,21 +110,36 @@ class StatePart(Part):
     mcr: float = Field(description="The minimum capital requirement.")
     surplus: float = Field(description="Eligible own funds less the SCR.")
     solvency_ratio: float | None = Field(
-        description="Eligible own funds over the SCR; null if there is none."
+        description="Eligible own funds over the SCR, as a decimal; null if there is no SCR."
     )
-    expenses: float = Field(description="The expenses in the best estimate.")
-    modules: Annotated[dict[str, float], holding("longevity")] = Field(description="Each module's charge.")
+    expenses: float = Field(description="The part of the best estimate that is for expenses.")
+    modules: Annotated[dict[str, float], holding("longevity")] = Field(
+        description="Each SCR module's charge, before diversification."
+    )
     life: float = Field(description="The life modules together, after diversification.")
     market: float = Field(description="The market modules together, after diversification.")
-    basic_scr: float = Field(description="The SCR without operational risk.")
-    interest_losses: dict[str, float] = Field(description="The loss if rates go `up`, and if they go `down`.")
+    basic_scr: float = Field(
+        description="The SCR without operational risk, and before tax absorbs any of it."
+    )
+    interest_losses: dict[str, float] = Field(
+        description="The loss if rates go `up`, and if they go `down`; a gain is negative."
+    )
     longevity_standard_error: float = Field(description="The standard error of the longevity module.")
     risk_margin_detail: MarginDetail = Field(description="The risk margin's run-off and simplifications.")
-    risk_premium: float = Field(default=0.0, description="What market values add to the expected payments.")
-    expected_default: float = Field(default=0.0, description="What is taken off the recoverables for it.")
-    deferred_tax: float = Field(default=0.0, description="The net liability; a net asset is negative.")
+    risk_premium: float = Field(
+        default=0.0, description="The part of `hedge_value` that market values add to the expected payments."
+    )
+    expected_default: float = Field(
+        default=0.0,
+        description="What is taken off the reinsurance recoverables for the sellers' expected default.",
+    )
+    deferred_tax: float = Field(
+        default=0.0, description="The net deferred tax liability; a net asset is negative."
+    )
     tax_absorption: float = Field(default=0.0, description="The amount by which tax lowers the SCR.")
-    ineligible: float = Field(default=0.0, description="The own funds that may not cover the SCR.")
+    ineligible: float = Field(
+        default=0.0, description="The own funds that the limits on the tiers keep from covering the SCR."
+    )
     tiers: Annotated[dict[str, TiersPart], holding("available", "scr", "mcr")] | None = Field(
         default=None, description="Own funds `available`, and those that may cover the `scr` and the `mcr`."
     )
@@ -131,24 +158,26 @@ class StatePart(Part):
 class SheetErrors(Part):
     """Standard errors by line or module. They are of first order, and are added, which overstates them."""
 
-    before: dict[str, float] = Field(description="Of the figures before hedging.")
-    after: dict[str, float] = Field(description="Of those after it.")
-    change: dict[str, float] = Field(description="Of the difference.")
-    unrecognised: dict[str, float] = Field(default={}, description="Of those without recognition.")
+    before: dict[str, float] = Field(description="The standard errors of the figures before hedging.")
+    after: dict[str, float] = Field(description="The standard errors of the figures after hedging.")
+    change: dict[str, float] = Field(description="The standard errors of the change that hedging makes.")
+    unrecognised: dict[str, float] = Field(
+        default={}, description="The standard errors of the figures if no hedge is recognised."
+    )
 
 
 class BookedHedge(Named):
     """How a hedge is booked; each other key is one of its terms."""
 
     valuation: str = Field(
-        description="Whether its value is `simulated`, on the `best-estimate`, or the `market`'s."
+        description="How the hedge is valued: `simulated` (its mean), `best-estimate` or `market`."
     )
 
 
 class AssetsBasis(Part):
     """The investments; each other key is a setting of `[assets]`."""
 
-    value: float = Field(description="Their market value.")
+    value: float = Field(description="The investments' market value.")
     defaults: list[str] = Field(description="The settings that were assumed, since the study gives none.")
 
 
@@ -158,9 +187,13 @@ class SheetAssumptions(Part):
     Each other key is one of `[solvency]` or `[balance_sheet]`, or the computed `capital_at_risk_amount`.
     """
 
-    assets: AssetsBasis = Field(description="The investments.")
-    curve: CurveBasis = Field(description="The curve under this regime.")
-    other_modules: dict[str, float] = Field(description="The charges that were given, not computed.")
+    assets: AssetsBasis = Field(
+        description="The investments' value, and what was given or assumed about them."
+    )
+    curve: CurveBasis = Field(description="How the discount curve under this regime was made.")
+    other_modules: dict[str, float] = Field(
+        description="The SCR charges that the study gives as figures, by module."
+    )
     mortality_netting: bool = Field(description="Whether the annuities' gain offsets an index hedge's loss.")
     hedges: list[BookedHedge] = Field(description="The hedges that `after` holds.")
 
@@ -168,31 +201,40 @@ class SheetAssumptions(Part):
 class MarginFactors(Columns):
     """A year adds cost of capital x weight x discount factor x SCR to the risk margin."""
 
-    cost_of_capital: float = Field(description="The regime's yearly rate.")
-    weight: list[float] = Field(description="The regime's weight on each year ahead.")
-    discount: list[float] = Field(description="To a year later, without the volatility adjustment.")
+    cost_of_capital: float = Field(description="The regime's yearly cost of capital, as a decimal.")
+    weight: list[float] = Field(description="The regime's weight on the SCR of each year ahead.")
+    discount: list[float] = Field(
+        description="The discount factor to the end of each year ahead, without the volatility adjustment."
+    )
 
 
 class SheetPart(Part):
     """The balance sheet under one regime."""
 
-    regime: str = Field(description="The rules.")
+    regime: str = Field(description="The name of the rules, such as `eu-2016`.")
     scr_method: ScrMethod = Field(description="How the longevity module is measured.")
-    before: StatePart = Field(description="Without hedges.")
-    after: StatePart = Field(description="With them all; the same if there are none.")
-    unrecognised: StatePart | None = Field(default=None, description="With them paid for, and no relief.")
-    other_netting: StatePart | None = Field(
-        default=None, description="With `mortality_netting` the other way, if the ratio moves over a point."
+    before: StatePart = Field(description="The balance sheet without hedges.")
+    after: StatePart = Field(
+        description="The balance sheet with all the hedges; it equals `before` if there are none."
     )
-    recognised_shares: dict[str, float] = Field(default={}, description="The part of each hedge that counts.")
+    unrecognised: StatePart | None = Field(
+        default=None, description="The balance sheet if the hedges are paid for and give no relief."
+    )
+    other_netting: StatePart | None = Field(
+        default=None,
+        description="`after` with `mortality_netting` the other way; null unless the ratio moves over a point.",
+    )
+    recognised_shares: dict[str, float] = Field(
+        default={}, description="The share of each hedge that gives relief, from 0 to 1."
+    )
     bridge: Annotated[dict[str, float], holding("before", "after")] = Field(
-        description="Own funds less SCR `before` hedging, each step as a gain, and the same `after` it."
+        description="Eligible own funds less the SCR `before` and `after` hedging, with each step as a gain."
     )
     risk_margin_by_relief: Annotated[dict[str, Estimate], GATHERED, _RELIEFS] = Field(
         description="The risk margin `unhedged`, with `reinsurance_only`, with `every_hedge`, and as `booked`."
     )
     assumptions: SheetAssumptions = Field(description="The settings behind the figures.")
-    standard_errors: SheetErrors = Field(description="The errors of the simulated figures.")
+    standard_errors: SheetErrors = Field(description="The standard errors of the simulated figures.")
     risk_margin_factors: MarginFactors = Field(description="What turns the yearly SCR into the risk margin.")
 
     @classmethod
@@ -241,20 +283,22 @@ class SheetPart(Part):
 class TemplateRow(Part):
     """A row of a reporting template, under the study's regime."""
 
-    template: str = Field(description="Its template's code, such as `S.02.01`.")
-    row: str = Field(description="Its own code, such as `R0500`.")
-    item: str = Field(description="What it holds.")
+    template: str = Field(description="The template's code, such as `S.02.01`.")
+    row: str = Field(description="The row's code, such as `R0500`.")
+    item: str = Field(description="What the row holds, in words.")
     before: float = Field(description="The amount without hedges.")
-    after: float = Field(description="With them.")
-    unrecognised: float = Field(description="With them paid for, and no relief.")
+    after: float = Field(description="The amount with all the hedges.")
+    unrecognised: float = Field(description="The amount if the hedges are paid for and give no relief.")
 
 
 class Sensitivity(Part):
     """What one move does to the balance sheet's values; the hedges stay as struck."""
 
-    assets: float = Field(description="The change in the investments.")
-    best_estimate: float = Field(description="That in the best estimate, with expenses.")
-    hedges: float = Field(description="That in the hedges' value, net of their coupons.")
-    risk_margin: float = Field(description="That in the risk margin.")
-    own_funds: float = Field(description="That in own funds.")
-    own_funds_unhedged: float = Field(description="That in own funds if there were no hedges.")
+    assets: float = Field(description="The change in the investments' value.")
+    best_estimate: float = Field(description="The change in the best estimate, with expenses.")
+    hedges: float = Field(description="The change in the hedges' value, net of their coupons and fees.")
+    risk_margin: float = Field(description="The change in the risk margin after hedging.")
+    own_funds: float = Field(description="The change in own funds after hedging, before tax.")
+    own_funds_unhedged: float = Field(
+        description="The change in own funds if there were no hedges, before tax."
+    )

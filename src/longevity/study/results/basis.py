@@ -19,7 +19,9 @@ class FanColumns(Columns):
     """Life expectancy in years, with the edges of its central 50%, 80% and 95%."""
 
     year: list[int] = Field(description="The calendar year.")
-    best_estimate: list[float] = Field(alias="best estimate", description="With every shock zero.")
+    best_estimate: list[float] = Field(
+        alias="best estimate", description="The life expectancy on the path with every shock zero."
+    )
     low_95: list[float] = Field(alias="2.5%", description="The 2.5% quantile.")
     low_80: list[float] = Field(alias="10.0%", description="The 10% quantile.")
     low_50: list[float] = Field(alias="25.0%", description="The 25% quantile.")
@@ -40,10 +42,10 @@ class FanColumns(Columns):
 class LifeExpectancy(Part):
     """The fan of one sex's life expectancy, before any experience factors."""
 
-    label: str = Field(description="Which life expectancy it is.")
-    sex: str = Field(description="Whose it is.")
-    paths: int = Field(description="The paths behind the quantiles.")
-    columns: FanColumns = Field(description="The figures by year.")
+    label: str = Field(description="Which life expectancy is shown, in words.")
+    sex: str = Field(description="The sex whose life expectancy is shown.")
+    paths: int = Field(description="The number of simulated paths behind the quantiles.")
+    columns: FanColumns = Field(description="The life expectancy and its quantiles, by calendar year.")
 
     @classmethod
     def of(cls, scenarios: Scenarios, sex: str, population: str | None) -> Self:
@@ -57,17 +59,17 @@ class LifeExpectancy(Part):
 class Rates(Columns):
     """A discount curve; rates are decimals, compounded annually."""
 
-    maturity: list[int] = Field(description="In years.")
-    spot: list[float] = Field(description="The spot rate.")
-    forward: list[float] = Field(description="The forward rate of the year that ends then.")
-    discount: list[float] = Field(description="The discount factor.")
+    maturity: list[int] = Field(description="The years from the curve's date.")
+    spot: list[float] = Field(description="The spot rate to each maturity.")
+    forward: list[float] = Field(description="The forward rate of the year that ends at each maturity.")
+    discount: list[float] = Field(description="The discount factor to each maturity.")
 
 
 class YearEnds(Columns):
     """The end of each calendar year, as far as the curve reaches."""
 
-    time: list[float] = Field(description="The years from the valuation date.")
-    discount: list[float] = Field(description="The discount factor.")
+    time: list[float] = Field(description="The years from the valuation date to each year end.")
+    discount: list[float] = Field(description="The discount factor to each year end.")
 
     @classmethod
     def behind(cls, sheet: BalanceSheet) -> Self:
@@ -81,9 +83,9 @@ class YearEnds(Columns):
 class Rule(Part):
     """One of a regime's parameters."""
 
-    parameter: str = Field(description="Its name.")
-    value: bool | int | float | str = Field(description="Its value.")
-    article: str = Field(description="Where the law gives it.")
+    parameter: str = Field(description="The parameter's name.")
+    value: bool | int | float | str = Field(description="The parameter's value; a rate is a decimal.")
+    article: str = Field(description="The article of law that sets the parameter.")
 
     @classmethod
     def all_of(cls, regime: Regime) -> list[Self]:

@@ -31,13 +31,21 @@ class LongevityRisk(Part):
     """Longevity risk alone, with some hedges or none; the methods are standard_formula, one_year and run_off."""
 
     scr: Annotated[BesideByName, EVERY_METHOD] = Field(description="The longevity SCR by each method.")
-    scr_method: ScrMethod = Field(description="The method behind the risk margin.")
+    scr_method: ScrMethod = Field(description="The method for the SCR on which `risk_margin` rests.")
     one_year: OneYear = Field(description="What the one-year VaR estimates again after a year.")
-    risk_margin: Beside = Field(description="The risk margin, with the hedges that count there.")
-    risk_margin_with_every_hedge: Beside = Field(description="The same if every hedge counted.")
+    risk_margin: Beside = Field(
+        description="The risk margin for longevity risk alone, with the hedges that count in it."
+    )
+    risk_margin_with_every_hedge: Beside = Field(
+        description="The risk margin if every hedge counted in it, whatever its legal form."
+    )
     risk_margin_by_regime: BesideByName = Field(description="The risk margin under each regime.")
-    risk_margin_by_method: BesideByName = Field(description="That on `scr_method`; in a report, on each.")
-    projection: dict[str, list[float]] = Field(description="The SCR of each year ahead, by those methods.")
+    risk_margin_by_method: BesideByName = Field(
+        description="The risk margin by `scr_method`; in results.json, by each method for the SCR."
+    )
+    projection: dict[str, list[float]] = Field(
+        description="The SCR 0, 1, 2, ... years ahead in that year's money, for each `risk_margin_by_method`."
+    )
     risk_margin_projection: list[float] = Field(description="The yearly SCR behind `risk_margin`.")
 
     @classmethod
@@ -67,21 +75,33 @@ class EconomicsPart(Part, Generic[Amount]):
     """What hedges cost against the longevity capital that they release, as amounts today."""
 
     scr_method: ScrMethod = Field(description="How the SCR is measured.")
-    premium: Amount = Field(description="The value of the coupons.")
-    cost: Amount = Field(description="The coupons less the hedges' value as it is booked.")
+    premium: Amount = Field(description="The present value of the coupons and fees.")
+    cost: Amount = Field(description="The premium less the hedges' value as it is booked.")
     scr_released: Amount = Field(description="The fall in the longevity SCR.")
-    risk_margin_released: Amount = Field(description="The fall in the risk margin, by legal form.")
+    risk_margin_released: Amount = Field(
+        description="The fall in the risk margin, with the hedges that count in it."
+    )
     own_funds_change: Amount = Field(description="The risk margin released, less the cost.")
-    thesis_gain: Amount = Field(description="Van Rooijen's test: the fall in SCR + risk margin + coupons.")
-    break_even_cost: Amount = Field(description="The regime's cost of holding the released capital.")
-    yearly_cost_of_capital: float | None = Field(description="The cost for each unit released, a year.")
+    thesis_gain: Amount = Field(
+        description="Van Rooijen's test: the fall in SCR plus risk margin, less the premium; every hedge counts."
+    )
+    break_even_cost: Amount = Field(
+        description="The regime's cost of holding the capital that the hedges release."
+    )
+    yearly_cost_of_capital: float | None = Field(
+        description="The cost as a yearly rate on the capital released; null if none is released."
+    )
 
 
 class WithHedges(Part):
     """Longevity risk with some hedges, and whether they pay."""
 
-    longevity: LongevityRisk = Field(description="Longevity risk alone, with the hedging.")
-    economics: Annotated[EconomicsPart[Estimate], Apart()] = Field(description="Its cost and its benefit.")
+    longevity: LongevityRisk = Field(
+        description="The SCR and the risk margin for longevity risk alone, after hedging."
+    )
+    economics: Annotated[EconomicsPart[Estimate], Apart()] = Field(
+        description="The cost of hedging, against the capital that it releases."
+    )
 
     @staticmethod
     def of(capital: LongevityCapital, prices: Mapping[str, Price], every_method: bool = False) -> WithHedges:
@@ -96,7 +116,7 @@ class WithHedges(Part):
 class EquivalentShock(Part):
     """The lasting fall in every q that costs as much as a VaR, as a decimal; null where none does."""
 
-    sex: str = Field(description="That of one life, or `book`.")
-    age: str = Field(description="That life's age, or `all`.")
-    one_year: float | None = Field(description="The fall that equals the one-year VaR.")
-    run_off: float | None = Field(description="The fall that equals the run-off VaR.")
+    sex: str = Field(description="The sex of a single life, or `book` for the whole book.")
+    age: str = Field(description="The age of a single life, or `all` for the whole book.")
+    one_year: float | None = Field(description="The fall in every q that costs as much as the one-year VaR.")
+    run_off: float | None = Field(description="The fall in every q that costs as much as the run-off VaR.")

@@ -15,8 +15,8 @@ _INTERVAL: JsonSchemaValue = {"type": "array", "items": _NUMBER, "minItems": 2, 
 _ESTIMATE = {
     "value": "The figure.",
     "standard_error": "The simulation's standard error; 0 if the figure is exact.",
-    "low": "The lower end of its 95% confidence interval.",
-    "high": "The upper end.",
+    "low": "The lower end of the 95% confidence interval.",
+    "high": "The upper end of the 95% confidence interval.",
 }
 
 

@@ -13,10 +13,10 @@ from longevity.study.results.part import Part, Settings
 class BookTotals(Part):
     """The member file, in totals alone."""
 
-    rows: int = Field(description="The rows that were read.")
-    members: float = Field(description="The lives that they stand for.")
-    annual_amount: float = Field(description="The members' pensions, a year.")
-    partner_amount: float = Field(description="Their partners' pensions, a year.")
+    rows: int = Field(description="The number of rows that were read.")
+    members: float = Field(description="The number of members; a row with a `count` stands for that many.")
+    annual_amount: float = Field(description="The members' own yearly pensions, added up.")
+    partner_amount: float = Field(description="The yearly pensions of the members' partners, added up.")
 
     @classmethod
     def of(cls, book: Portfolio) -> Self:
@@ -32,7 +32,7 @@ class BookTotals(Part):
 class Named(Part):
     """Settings under a name; each other key is a setting."""
 
-    name: str = Field(description="Its name in the output.")
+    name: str = Field(description="The name of the hedge or the model, as the output gives it.")
 
     @property
     def settings(self) -> Settings:
@@ -44,16 +44,16 @@ class OneLife(Part):
     """The study file's `[by_age]`."""
 
     ages: list[int] = Field(description="The ages for which the study is repeated.")
-    sex: str = Field(description="The sex of those lives.")
-    start_age: int = Field(description="The age from which their pension runs.")
+    sex: str = Field(description="The sex of the single lives.")
+    start_age: int = Field(description="The age from which each life's pension runs.")
 
 
 class StudySettings(Part):
     """The study file with its defaults filled in; the manual's page on that file gives the other keys."""
 
-    by_age: OneLife | None = Field(default=None, description="The lives by age, if the study has them.")
-    hedges: list[Named] = Field(description="Each hedge's table.")
-    candidates: list[Named] = Field(default=[], description="Each candidate's table.")
+    by_age: OneLife | None = Field(default=None, description="The table `[by_age]`, if the study has one.")
+    hedges: list[Named] = Field(description="The keys of each `[[hedges]]` table.")
+    candidates: list[Named] = Field(default=[], description="The keys of each `[[candidates]]` table.")
 
     @property
     def others(self) -> Settings:
@@ -64,11 +64,15 @@ class StudySettings(Part):
 class CurveBasis(Part):
     """How a discount curve was made; each other key is a setting of its method."""
 
-    date: str | None = Field(default=None, description="The date of its rates, if it has one.")
-    method: str | None = Field(default=None, description="How it is interpolated and extrapolated.")
-    currency: str | None = Field(default=None, description="Its currency, if it is known.")
-    ufr: float | None = Field(default=None, description="The ultimate forward rate, if it has one.")
-    last_liquid_point: float | None = Field(default=None, description="The years until it is extrapolated.")
+    date: str | None = Field(default=None, description="The date of the curve's rates, if it has one.")
+    method: str | None = Field(default=None, description="How the curve is interpolated and extrapolated.")
+    currency: str | None = Field(default=None, description="The curve's currency, if it is known.")
+    ufr: float | None = Field(
+        default=None, description="The ultimate forward rate as a decimal, if the curve has one."
+    )
+    last_liquid_point: float | None = Field(
+        default=None, description="The maturity at which extrapolation starts, in years."
+    )
 
 
 class Manifest(Part):

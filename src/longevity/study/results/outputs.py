@@ -61,17 +61,23 @@ class Output(Readable):
     name: str = Field(description="The study's title.")
     valuation_date: str = Field(description="The date of every value, as YYYY-MM-DD.")
     paths: int = Field(description="The number of simulated paths.")
-    portfolio: BookTotals | None = Field(default=None, description="The members, if the study has any.")
+    portfolio: BookTotals | None = Field(
+        default=None, description="The totals of the member file, if the study has one."
+    )
     warnings: list[str] = Field(description="Every warning of the run.")
-    manifest: Manifest = Field(description="All that determines the figures.")
+    manifest: Manifest = Field(
+        description="The settings, the inputs, the seed and the versions that determine the figures."
+    )
 
 
 class ValueOutput(Pensions, Output):
     """What `longevity value` gives."""
 
-    seconds: float = Field(description="The time of the computation alone.")
-    standard_deviation: Beside = Field(description="That of the pensions' present value.")
-    quantiles: BesideByName = Field(description="Its quantiles, by probability.")
+    seconds: float = Field(description="The seconds that the computation took, without start-up or reading.")
+    standard_deviation: Beside = Field(description="The standard deviation of the pensions' present value.")
+    quantiles: BesideByName = Field(
+        description="The quantiles of the pensions' present value, by probability."
+    )
 
 
 class CheckOutput(Understanding, Output):
@@ -82,18 +88,30 @@ class PriceOutput(Output):
     """What `longevity price` gives."""
 
     hedges: Sequence[HedgePart] = Field(description="Each hedge's terms and prices.")
-    sizing: SizingPart | None = Field(description="The search for optimal notionals, if there are any.")
+    sizing: SizingPart | None = Field(
+        description='The search for the notionals that are `"optimal"`; null if none is.'
+    )
 
 
 class CapitalOutput(PriceOutput):
     """What `longevity hedge` and `longevity run` share."""
 
-    longevity: LongevityRisk = Field(description="Longevity risk alone, without hedges.")
-    hedged: WithHedges = Field(description="The same with all the hedges, and whether they pay.")
-    effectiveness: EffectivenessPart | None = Field(default=None, description="The risk that they remove.")
-    other_model: OtherModel | None = Field(default=None, description="That under `[hedging.other_model]`.")
-    frontier: FrontierPart | None = Field(default=None, description="The layers of `[hedging.sweep]`.")
-    defaults: list[DefaultPart] = Field(default=[], description="The day after each seller's default.")
+    longevity: LongevityRisk = Field(
+        description="The SCR and the risk margin for longevity risk alone, without hedges."
+    )
+    hedged: WithHedges = Field(description="Longevity risk alone with all the hedges, and whether they pay.")
+    effectiveness: EffectivenessPart | None = Field(
+        default=None, description="The longevity risk that the hedges remove together."
+    )
+    other_model: OtherModel | None = Field(
+        default=None, description="The risk that the hedges remove under `[hedging.other_model]`."
+    )
+    frontier: FrontierPart | None = Field(
+        default=None, description="The cost and the capital released for each layer of `[hedging.sweep]`."
+    )
+    defaults: list[DefaultPart] = Field(
+        default=[], description="The balance sheet on the day after each seller's default."
+    )
     candidates: list[CandidatePart] = Field(
         default=[], description="What each of `[[candidates]]` would change."
     )
@@ -106,16 +124,24 @@ class HedgeOutput(CapitalOutput):
 class RunOutput(Pensions, CapitalOutput):
     """What `longevity run` gives without `--out`."""
 
-    format: str = Field(description="Always `longevity-results`.")
-    version: int = Field(description="The version of that format.")
-    portfolio: BookTotals = Field(description="The members.")
+    format: str = Field(description="The file's format, which is always `longevity-results`.")
+    version: int = Field(description="The version of the file's format.")
+    portfolio: BookTotals = Field(description="The totals of the member file.")
     hedges: Sequence[HedgeAlone] = Field(description="Each hedge's terms, prices and effect on its own.")
     balance_sheet: SheetPart = Field(description="The whole balance sheet, under the study's regime.")
-    regimes: dict[str, SheetPart] = Field(min_length=1, description="The same under each regime.")
-    basis_risk: EvidencePart | None = Field(default=None, description="The evidence for all hedges together.")
+    regimes: dict[str, SheetPart] = Field(
+        min_length=1, description="The whole balance sheet under each regime."
+    )
+    basis_risk: EvidencePart | None = Field(
+        default=None, description="The evidence on basis risk, for all the hedges together."
+    )
     by_age: list[AtAge] = Field(default=[], description="The study for one life of each age in `[by_age]`.")
-    risk_adjustment: RiskAdjustmentPart | None = Field(default=None, description="That of `[ifrs17]`.")
-    alternatives: list[Alternative] = Field(default=[], description="The main figures on other bases.")
+    risk_adjustment: RiskAdjustmentPart | None = Field(
+        default=None, description="The IFRS 17 risk adjustment, if there is `[ifrs17]`."
+    )
+    alternatives: list[Alternative] = Field(
+        default=[], description="The main figures under each of `[[alternatives]]`."
+    )
 
     @model_validator(mode="after")
     def _check_hedges(self) -> Self:
@@ -131,15 +157,28 @@ class Results(Understanding, RunOutput):
     """A run with all that its report shows. Amounts are in the member file's currency, and rates are decimals."""
 
     distribution: Distribution = Field(description="The distribution of the pensions' present value.")
-    sensitivities: dict[str, dict[str, Sensitivity]] = Field(description="By risk, and then by move.")
-    equivalent_shocks: list[EquivalentShock] = Field(description="For the book, and for lives by age.")
-    life_expectancy: list[LifeExpectancy] = Field(min_length=1, description="A fan for each sex.")
+    sensitivities: dict[str, dict[str, Sensitivity]] = Field(
+        description="What each move does to the balance sheet, by risk and then by move."
+    )
+    equivalent_shocks: list[EquivalentShock] = Field(
+        description="The equivalent longevity shock of each VaR, for the book and for single lives."
+    )
+    life_expectancy: list[LifeExpectancy] = Field(
+        min_length=1, description="The life expectancy by calendar year, with its quantiles, for each sex."
+    )
     curve: Rates = Field(description="The discount curve.")
     year_ends: YearEnds = Field(description="The discount factor to each year's end.")
-    expense_cash_flows: CashFlows | None = Field(description="The expected expenses, if there are any.")
-    excess_mortality: list[ExcessCase] = Field(default=[], description="What any excess term is worth.")
+    expense_cash_flows: CashFlows | None = Field(
+        description="The expected expenses by calendar year; null if there are none."
+    )
+    excess_mortality: list[ExcessCase] = Field(
+        default=[],
+        description="The best estimate under several futures for the model's excess mortality, if it has any.",
+    )
     rules: list[Rule] = Field(description="The regime's parameters that are single numbers or names.")
-    templates: list[TemplateRow] = Field(default=[], description="Rows of the reporting templates.")
+    templates: list[TemplateRow] = Field(
+        default=[], description="The rows of the Solvency II reporting templates, to reconcile with."
+    )
 
 
 def read_run(document: Mapping[str, object], source: str = "The document") -> RunOutput:

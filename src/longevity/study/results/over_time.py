@@ -18,17 +18,17 @@ class Step(Part):
     """One cause of a change."""
 
     name: str = Field(description="The step's name.")
-    amount: float = Field(description="What it adds to the line.")
+    amount: float = Field(description="What the step adds to the line; a fall is negative.")
 
 
 class LineChange(Part):
     """One line of the hedged balance sheet, from one study to the other."""
 
-    opening: float = Field(description="As `run` gives it for the old study.")
+    opening: float = Field(description="The line as `run` gives it for the old study.")
     steps: list[Step] = Field(
-        description="In order; with the last, `unexplained`, they add up to the change."
+        description="The steps in order; with the last, `unexplained`, they add up to the change."
     )
-    closing: float = Field(description="As `run` gives it for the new study.")
+    closing: float = Field(description="The line as `run` gives it for the new study.")
 
 
 class OffsetPart(Part):
@@ -36,35 +36,49 @@ class OffsetPart(Part):
 
     name: str = Field(description="The step's name.")
     loss: float = Field(description="What the step cost in pensions, without expenses; a gain is negative.")
-    hedge_gain: float = Field(description="What the hedges gained in value or in cash.")
-    effectiveness: float | None = Field(description="The gain over the loss; null if there is no loss.")
+    hedge_gain: float = Field(
+        description="What the hedges gained in the step, in value or in cash; a loss is negative."
+    )
+    effectiveness: float | None = Field(
+        description="The hedges' gain over the loss in pensions; null if there is no loss."
+    )
 
 
 class DeathsPart(Part):
     """Deaths among the members between the two dates."""
 
-    lives: float = Field(description="Their number.")
-    pensions: float = Field(description="Their own yearly pensions on the opening date.")
+    lives: float = Field(description="The number of members who died.")
+    pensions: float = Field(
+        description="The dead members' own yearly pensions, as they were on the opening date."
+    )
 
 
 class ChangePart(Part):
     """An analysis of change."""
 
-    assets: LineChange = Field(description="The investments.")
-    hedge_value: LineChange = Field(description="The hedges, net of the coupons and fees still to be paid.")
-    best_estimate: LineChange = Field(description="Gross, and with expenses.")
-    risk_margin: LineChange = Field(description="As booked.")
-    own_funds: LineChange = Field(description="The change in deferred tax is in the step `assets`.")
-    scr: LineChange = Field(description="The whole SCR.")
+    assets: LineChange = Field(description="The change in the investments.")
+    hedge_value: LineChange = Field(
+        description="The change in the hedges' value, net of coupons, fees and expected default."
+    )
+    best_estimate: LineChange = Field(
+        description="The change in the best estimate, with expenses and before hedges."
+    )
+    risk_margin: LineChange = Field(description="The change in the risk margin, as it is booked.")
+    own_funds: LineChange = Field(
+        description="The change in own funds; all of that in deferred tax is in the step `assets`."
+    )
+    scr: LineChange = Field(description="The change in the SCR of all modules.")
     effectiveness: list[OffsetPart] = Field(
         description="How much of each longevity step the hedges took away."
     )
-    actual_deaths: DeathsPart = Field(description="The members who are no longer in the file.")
-    expected_deaths: DeathsPart = Field(description="Those expected on the old basis.")
-    redating: float = Field(
-        description="The part of the best estimate's `interest` that is due to new pay dates."
+    actual_deaths: DeathsPart = Field(
+        description="The actual deaths: the members who are no longer in the file."
     )
-    step_paths: int = Field(description="The common paths on which the steps were measured.")
+    expected_deaths: DeathsPart = Field(description="The deaths that the old study's basis expected.")
+    redating: float = Field(
+        description="The part of the best estimate's step `interest` that is due to new payment dates."
+    )
+    step_paths: int = Field(description="The number of common paths on which the steps were measured.")
 
     @classmethod
     def of(cls, change: AnalysisOfChange) -> ChangePart:
@@ -95,25 +109,29 @@ class ChangePart(Part):
 class RollOutput(ChangePart, Readable):
     """What `longevity roll` gives."""
 
-    format: str = Field(description="Always `longevity-roll`.")
-    version: int = Field(description="The version of that format.")
-    warnings: list[str] = Field(description="Those of both studies, and of the analysis.")
+    format: str = Field(description="The file's format, which is always `longevity-roll`.")
+    version: int = Field(description="The version of the file's format.")
+    warnings: list[str] = Field(description="The warnings of both studies, and of the analysis itself.")
     old: Output = Field(description="The old study's date, members and manifest.")
-    new: Output = Field(description="The same for the new study.")
+    new: Output = Field(description="The new study's date, members and manifest.")
 
 
 class AccountsPart(Part):
     """A balance sheet through time; each list starts at year 0, and is in the money of each year."""
 
     assets: list[float] = Field(description="The investments, from which nothing is paid to the owner.")
-    hedge_value: list[float] = Field(description="The hedges, net of the coupons and fees still to be paid.")
-    best_estimate: list[float] = Field(description="Gross, and with expenses.")
-    risk_margin: list[float] = Field(description="As booked.")
-    deferred_tax: list[float] = Field(description="The net liability.")
-    own_funds: list[float] = Field(description="All of them, eligible or not.")
-    eligible_own_funds: list[float] = Field(description="Those that may cover the SCR.")
-    scr: list[float] = Field(description="The whole SCR.")
-    solvency_ratio: list[float | None] = Field(description="Eligible own funds over it; null without an SCR.")
+    hedge_value: list[float] = Field(
+        description="The hedges' value, net of coupons, fees and expected default."
+    )
+    best_estimate: list[float] = Field(description="The best estimate, with expenses and before hedges.")
+    risk_margin: list[float] = Field(description="The risk margin, as it is booked.")
+    deferred_tax: list[float] = Field(description="The net deferred tax liability; a net asset is negative.")
+    own_funds: list[float] = Field(description="Own funds, whether eligible or not.")
+    eligible_own_funds: list[float] = Field(description="The own funds that may cover the SCR.")
+    scr: list[float] = Field(description="The SCR of all modules.")
+    solvency_ratio: list[float | None] = Field(
+        description="Eligible own funds over the SCR, as a decimal; null if there is no SCR."
+    )
     capital_generation: dict[str, list[float]] = Field(
         description="Each year's change in eligible own funds less SCR, by source."
     )
@@ -131,24 +149,32 @@ class AccountsPart(Part):
 class CliffPart(Part):
     """A hedge's maturity."""
 
-    hedge: str = Field(description="Its name.")
-    year: int = Field(description="The projection year of its last payment.")
-    relief_lost: float = Field(description="What it still took off the SCR a year before.")
+    hedge: str = Field(description="The name of the hedge that matures.")
+    year: int = Field(description="The projection year of the hedge's last payment.")
+    relief_lost: float = Field(
+        description="What the hedge still took off the SCR a year before its last payment."
+    )
 
 
 class DealPart(Part):
     """What the hedges do on one path; each list starts at year 0."""
 
-    coupons: list[float] = Field(description="The coupons and fees paid.")
+    coupons: list[float] = Field(description="The coupons and fees that are paid in each year.")
     receipts: list[float] = Field(
-        description="What the hedges pay, and anything recovered from a failed seller."
+        description="What the hedges pay in each year, with anything recovered from a failed seller."
     )
     drag: list[float] = Field(description="The return that the money spent on the hedges no longer earns.")
-    margin_not_released: list[float] = Field(description="How much less risk margin is released.")
-    scr_relief: list[float] = Field(description="The SCR without the hedges, less that with them.")
-    distributable: list[float] = Field(description="How much more the owner can take out.")
-    cliffs: list[CliffPart] = Field(description="The maturities within the projection.")
-    net_present_value: float = Field(description="The sum of `distributable` at the hurdle rate.")
+    margin_not_released: list[float] = Field(
+        description="How much less risk margin is released in each year than without the hedges."
+    )
+    scr_relief: list[float] = Field(description="The SCR without the hedges, less the SCR with them.")
+    distributable: list[float] = Field(
+        description="How much more the owner can take out in each year than without the hedges."
+    )
+    cliffs: list[CliffPart] = Field(
+        description="The hedges that mature within the projection, and the relief that ends with each."
+    )
+    net_present_value: float = Field(description="The sum of `distributable`, discounted at the hurdle rate.")
 
     @classmethod
     def of(cls, deal: Deal) -> Self:
@@ -162,9 +188,11 @@ class DealPart(Part):
 class PathPart(Part):
     """One path of a projection."""
 
-    before: AccountsPart = Field(description="Without the hedges.")
-    after: AccountsPart = Field(description="With them.")
-    deal: DealPart | None = Field(description="What they do, if there are any.")
+    before: AccountsPart = Field(description="The balance sheet in each year, without the hedges.")
+    after: AccountsPart = Field(description="The balance sheet in each year, with the hedges.")
+    deal: DealPart | None = Field(
+        description="What the hedges cost and bring in each year; null if there are none."
+    )
     sheet_years: list[int] = Field(
         description="The years with a full balance sheet; the others are interpolated."
     )
@@ -173,10 +201,12 @@ class PathPart(Part):
 class ProjectionPart(Part):
     """A projection in run-off."""
 
-    years: list[int] = Field(description="0, 1, 2 and so on.")
-    dates: list[str] = Field(description="The date on which each ends, as YYYY-MM-DD.")
-    regimes: list[str] = Field(description="The rules on each date.")
-    paths: dict[str, PathPart] = Field(description="`best_estimate`, and then each named path.")
+    years: list[int] = Field(description="The projection years, from 0 at the valuation date.")
+    dates: list[str] = Field(description="The date on which each projection year ends, as YYYY-MM-DD.")
+    regimes: list[str] = Field(description="The name of the rules in force on each date.")
+    paths: dict[str, PathPart] = Field(
+        description="The projection on the path `best_estimate`, and then on each named path."
+    )
     settings: Settings = Field(description="The keys of `[projection]`, with the defaults filled in.")
 
     @classmethod
@@ -203,8 +233,8 @@ class ProjectionPart(Part):
 class ProjectOutput(ProjectionPart, Readable):
     """What `longevity project` gives."""
 
-    format: str = Field(description="Always `longevity-projection`.")
-    version: int = Field(description="The version of that format.")
+    format: str = Field(description="The file's format, which is always `longevity-projection`.")
+    version: int = Field(description="The version of the file's format.")
     named_paths: dict[str, Settings] = Field(
         description="Each named path's keys, as far as they play a part."
     )

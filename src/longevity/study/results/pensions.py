@@ -23,18 +23,26 @@ class CashFlows(Columns):
     """Expected payments, by calendar year."""
 
     year: list[int] = Field(description="The calendar year.")
-    cash_flow: list[float] = Field(description="What is paid in it.")
-    present_value: list[float] = Field(description="The value today, each payment from its own date.")
+    cash_flow: list[float] = Field(description="The expected payments in each year.")
+    present_value: list[float] = Field(
+        description="Today's value of each year's payments, each discounted from its own date."
+    )
 
 
 class Pensions(Part):
     """The value of the pensions, without expenses."""
 
-    best_estimate: float = Field(description="The pensions' value on the path with every shock zero.")
-    duration: float = Field(description="Its Macaulay duration, in years.")
-    modified_duration: float = Field(description="Its relative fall for each unit that rates rise.")
-    cash_flows: CashFlows = Field(description="The pensions on that path.")
-    mean: Beside = Field(description="The mean of their simulated present value.")
+    best_estimate: float = Field(
+        description="The pensions' present value on the path with every shock zero, without expenses."
+    )
+    duration: float = Field(description="The best estimate's Macaulay duration, in years.")
+    modified_duration: float = Field(
+        description="The best estimate's relative fall for each unit that zero rates rise."
+    )
+    cash_flows: CashFlows = Field(
+        description="The expected pensions behind the best estimate, by calendar year."
+    )
+    mean: Beside = Field(description="The mean of the pensions' simulated present value.")
 
     @staticmethod
     def of(central: BestEstimate, mean: Estimate) -> Pensions:
@@ -51,8 +59,10 @@ class Pensions(Part):
 class Statistics(Part):
     """The `mean`, the `standard_deviation`, and each quantile under its probability."""
 
-    unhedged: dict[str, Whole] = Field(description="Of the pensions' present value.")
-    hedged: dict[str, Whole] = Field(description="Of that less what the hedges pay beyond today's value.")
+    unhedged: dict[str, Whole] = Field(description="The statistics of the pensions' present value.")
+    hedged: dict[str, Whole] = Field(
+        description="The statistics of the pensions' present value less the hedges' gain on each path."
+    )
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -64,10 +74,10 @@ class Statistics(Part):
 class Distribution(Part):
     """The distribution of the pensions' present value, without and with the hedges."""
 
-    statistics: Statistics = Field(description="Its mean, its spread and its quantiles.")
-    edges: list[float] = Field(description="The edges of a histogram's bins.")
+    statistics: Statistics = Field(description="The present value's mean, standard deviation and quantiles.")
+    edges: list[float] = Field(description="The edges of a histogram's bins, in money.")
     unhedged: list[float] = Field(description="The probability of each bin, without hedges.")
-    hedged: list[float] = Field(description="The same with the hedges.")
+    hedged: list[float] = Field(description="The probability of each bin, with the hedges.")
 
     @model_validator(mode="after")
     def _check_bins(self) -> Self:

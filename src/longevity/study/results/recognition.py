@@ -15,28 +15,42 @@ from longevity.study.results.part import Beside, BesideByName, Columns, Part
 class Tracking(Columns):
     """The hedges' gain against the book's loss in run-off, by band of the book's outcomes."""
 
-    level: list[float] = Field(description="The probability at which the band ends.")
-    loss: list[float] = Field(description="The book's mean loss in it.")
-    gain: list[float] = Field(description="The hedges' mean gain.")
-    low: list[float] = Field(description="The 5% point of that gain.")
-    high: list[float] = Field(description="Its 95% point.")
+    level: list[float] = Field(description="The probability at which each band of the book's outcomes ends.")
+    loss: list[float] = Field(description="The book's mean loss in each band; a gain is negative.")
+    gain: list[float] = Field(description="The hedges' mean gain in each band; a loss is negative.")
+    low: list[float] = Field(description="The 5% quantile of the hedges' gain in each band.")
+    high: list[float] = Field(description="The 95% quantile of the hedges' gain in each band.")
 
 
 class EvidencePart(Part):
     """The evidence on basis risk, with hedges counted in full and the book's own risks switched on."""
 
-    unhedged: Annotated[BesideByName, EVERY_METHOD] = Field(description="The longevity SCR by each method.")
-    released: Annotated[BesideByName, EVERY_METHOD] = Field(description="The share of it that is released.")
-    shortfall: float | None = Field(
-        description="1 less the weaker VaR's share over the standard stress's, beyond any indemnity swaps' own."
+    unhedged: Annotated[BesideByName, EVERY_METHOD] = Field(
+        description="The longevity SCR without hedges, by each method."
     )
-    threshold: float = Field(description="The setting `basis_risk_threshold`.")
-    flagged: bool = Field(description="Whether the shortfall passes it.")
-    tail_offset: Beside = Field(description="The mean gain over the mean loss, in the book's worst 5%.")
-    tail_correlation: Beside = Field(description="The correlation of gain and loss there.")
-    without_population_basis: list[str] = Field(description="Index hedges on the book's own population.")
-    misestimation_risk: bool = Field(default=False, description="Whether a fitted basis's error is held.")
-    tracking: Tracking = Field(description="Gain against loss.")
+    released: Annotated[BesideByName, EVERY_METHOD] = Field(
+        description="The share of the longevity SCR that the hedges release, by each method."
+    )
+    shortfall: float | None = Field(
+        description="The share of the standard stress's relief, beyond indemnity swaps', that the weaker VaR lacks."
+    )
+    threshold: float = Field(
+        description="The largest shortfall that is not flagged: the setting `basis_risk_threshold`."
+    )
+    flagged: bool = Field(description="Whether the shortfall is above the threshold.")
+    tail_offset: Beside = Field(
+        description="The hedges' mean gain over the book's mean loss, in the book's worst 5% of outcomes."
+    )
+    tail_correlation: Beside = Field(
+        description="The correlation of the hedges' gain and the book's loss, in the book's worst 5% of outcomes."
+    )
+    without_population_basis: list[str] = Field(
+        description="The names of the index hedges that follow the book's own population."
+    )
+    misestimation_risk: bool = Field(
+        default=False, description="Whether the VaRs hold the error in the book's fitted basis."
+    )
+    tracking: Tracking = Field(description="The hedges' gain against the book's loss, by band of outcomes.")
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self:
@@ -60,12 +74,14 @@ class RecognitionPart(Part):
     """Whether a hedge counts on the balance sheet."""
 
     recognised: bool = Field(
-        description="Whether it gives any relief there. Basis risk does not decide this."
+        description="Whether the hedge gives any relief on the balance sheet. Basis risk does not decide this."
     )
-    share: float = Field(description="The part of it that does.")
-    reasons: list[str] = Field(description="Each test with its article; the last is on basis risk.")
-    against: list[str] = Field(description="Those of the reasons that take relief away.")
-    basis_risk: EvidencePart = Field(description="The evidence for this hedge alone.")
+    share: float = Field(description="The share of the hedge that gives relief, from 0 to 1.")
+    reasons: list[str] = Field(
+        description="The outcome of each of the law's tests, with its article; the last is on basis risk."
+    )
+    against: list[str] = Field(description="The reasons that take relief away.")
+    basis_risk: EvidencePart = Field(description="The evidence on basis risk, for this hedge alone.")
 
     @classmethod
     def of(cls, verdict: Recognition, evidence: Evidence) -> Self:
