@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.polynomial import Chebyshev, Polynomial
 
 from longevity.arrays import FloatArray
@@ -31,14 +32,28 @@ _LARGEST_EXPONENT = 700.0
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _EXP_TERMS = shortened([1 / math.factorial(n) for n in range(20)], -_LN2 / 2, _LN2 / 2, 11)
 _ATANH_TERMS = shortened([2 / (2 * n + 1) for n in range(20)], 0, (3 - math.sqrt(8)) ** 2, 7)
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+}
+_WITHIN = _OPTIONS | {"_nrt": False}
+"""A function that makes no array need not count references, and without that it compiles a third sooner."""
 
 
 def inlined(function: Function) -> Function:
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """Compile a function into each loop that calls it."""
+    return cast(Function, numba.njit(forceinline=True, **_WITHIN)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a loop for other loops alone, which takes far less time than to open it to Python too."""
+    return cast(Function, register_jitable(**_WITHIN)(function))
 
 
 def loop(function: Function) -> Function:
+    """Compile a loop that Python calls, and keep it on disk."""
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder can hold the cache, so each process compiles for itself.

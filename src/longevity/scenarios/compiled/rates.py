@@ -6,7 +6,7 @@ import numpy as np
 
 from longevity.arrays import FloatArray, IntArray
 from longevity.models.rates import LEAST_ODDS
-from longevity.scenarios.compiled.arithmetic import add, exp, fill, log, loop
+from longevity.scenarios.compiled.arithmetic import add, exp, fill, inner, log, loop
 
 Form = tuple[FloatArray, bool, FloatArray, int]
 """A predictor's design; whether its link is the logit; its cohort effect's history, which is empty without one;
@@ -17,7 +17,7 @@ Revised = tuple[FloatArray, IntArray, FloatArray]
 """The fields of a `Revision`, which may be empty, with a share for each year from the first of the factors."""
 
 
-@loop
+@inner
 def _fitted_rate(design: FloatArray, base: float, factors: FloatArray, begun: bool, rate: FloatArray) -> bool:
     """Write exp of a predictor, of which `rate` holds a part if it is `begun`; return whether none is above 1."""
     # Two loadings ride along with exp. Any others are added up before that.
@@ -40,7 +40,7 @@ def _fitted_rate(design: FloatArray, base: float, factors: FloatArray, begun: bo
     return above == 0
 
 
-@loop
+@inner
 def _revised_rate(
     design: FloatArray,
     factors: FloatArray,
@@ -65,7 +65,7 @@ def _revised_rate(
     return above == 0
 
 
-@loop
+@inner
 def predicted(
     form: Form, revision: Revised, factors: FloatArray, year: int, row: int, rate: FloatArray
 ) -> bool:
@@ -84,7 +84,7 @@ def predicted(
     return _fitted_rate(design[row], base, factors[year], begun, rate)
 
 
-@loop
+@inner
 def from_odds(odds: FloatArray, into_q: bool) -> None:
     """Turn q / (1 - q) into q, or else into mu."""
     if into_q:
@@ -95,7 +95,7 @@ def from_odds(odds: FloatArray, into_q: bool) -> None:
             odds[path] = log(1.0 + odds[path])
 
 
-@loop
+@inner
 def add_to_line(
     rate: FloatArray, line: FloatArray, column: int, level: FloatArray, slope: FloatArray
 ) -> None:

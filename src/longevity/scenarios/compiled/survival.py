@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 from longevity.arrays import FloatArray
-from longevity.scenarios.compiled.arithmetic import add, exp, fill, log, loop, series, shortened
+from longevity.scenarios.compiled.arithmetic import add, exp, fill, inner, log, loop, series, shortened
 from longevity.scenarios.compiled.rates import Ages, Form, Revised, add_to_line, from_odds, predicted
 
 _DEATH_TERMS = shortened([(-1) ** n / math.factorial(n + 1) for n in range(20)], 0, 1, 10)
@@ -18,7 +18,7 @@ _RATED_TERMS = shortened([(-1) ** n / math.factorial(n + 1) for n in range(30)],
 """The same up to a rated life's larger mu, within 4e-9."""
 
 
-@loop
+@inner
 def _turn_into_q(rate: FloatArray, small: bool) -> None:
     """Turn mu into 1 - exp(-mu); if no rate is above 1, a short series does that at half the cost."""
     if small:
@@ -29,7 +29,7 @@ def _turn_into_q(rate: FloatArray, small: bool) -> None:
             rate[path] = 1.0 - exp(-rate[path])
 
 
-@loop
+@inner
 def _closed_q(odds: FloatArray, growth: FloatArray, q: FloatArray) -> None:
     """Write q for mu = 1 / (1 + odds), and move the odds on by a year of age."""
     for path in range(len(q)):
@@ -38,7 +38,7 @@ def _closed_q(odds: FloatArray, growth: FloatArray, q: FloatArray) -> None:
         q[path] = rate * series(_DEATH_TERMS, rate)
 
 
-@loop
+@inner
 def _live(q: FloatArray, scale: float, row: FloatArray, weights: FloatArray, totals: FloatArray) -> None:
     """Take one cohort through the year, with q times `scale`, and add its weighted survival to the totals."""
     weight, total = weights[0], totals[0]
@@ -50,7 +50,7 @@ def _live(q: FloatArray, scale: float, row: FloatArray, weights: FloatArray, tot
         add(totals[index], weights[index], row)
 
 
-@loop
+@inner
 def _closed_rate(odds: FloatArray, growth: FloatArray, rate: FloatArray) -> None:
     """Write mu = 1 / (1 + odds), and move the odds on by a year of age."""
     for path in range(len(rate)):
@@ -58,7 +58,7 @@ def _closed_rate(odds: FloatArray, growth: FloatArray, rate: FloatArray) -> None
         odds[path] *= growth[path]
 
 
-@loop
+@inner
 def _scaled_rate(rate: FloatArray, scale: float, out: FloatArray) -> bool:
     """Write the mu that has q times `scale`; return whether none is above 1."""
     above = 0
@@ -68,7 +68,7 @@ def _scaled_rate(rate: FloatArray, scale: float, out: FloatArray) -> bool:
     return above == 0
 
 
-@loop
+@inner
 def _live_rated(
     rate: FloatArray,
     small: bool,
