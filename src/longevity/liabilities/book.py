@@ -285,10 +285,9 @@ def _for_kernel(
     year_ends, pairs, undetermined = np.arange(len(single))[:, None, None], None, None
     if len(weights.first):
         order = np.argsort(weights.first, kind="stable")
-        first, second, joint = weights.first[order], weights.second[order], arrange(weights.joint)
-        last = np.minimum(years_left[first], years_left[second])
-        for year_end, sums in enumerate(joint):
-            sums[:] = sums.take(order, -1) * (year_end <= last)
+        first, second, joint = weights.first[order], weights.second[order], weights.joint[:, order]
+        joint = np.einsum("tsk,kc->tsc", arrange(weights.timing.transpose(1, 2, 0)), joint, order="C")
+        joint *= year_ends <= np.minimum(years_left[first], years_left[second])
         pairs = Pairs(first, second, joint)
     if len((couples := weights.couples).first):
         paid = arrange(weights.after_start) * (year_ends <= years_left[couples.second])

@@ -34,11 +34,12 @@ class Policies:
         self, schedule: Schedule, curve: Curve, chances: FloatArray, stressed: Sequence[FloatArray]
     ) -> None:
         self._schedule, self._chances = schedule, chances
-        stages = np.stack([chances, *stressed], axis=1)
+        stages = np.asfortranarray(np.stack([chances, *stressed], axis=1))
         self._singles_lose = bool((stressed[0] > chances).any())
         weights = discounted(schedule, curve)
-        changes = np.vstack([*_changes_by_kind(weights, stages)])
-        self.change: FloatArray = changes.sum(axis=0)
+        sums = [(each.sum(axis=0), np.abs(each).sum(axis=0)) for each in _changes_by_kind(weights, stages)]
+        net, gross = np.sum(sums, axis=0)
+        self.change: FloatArray = net
         """The rise in the value of all policies."""
         self.losses: FloatArray = self.change * self._singles_lose
         """The rise in the value of those that lose."""
@@ -52,7 +53,7 @@ class Policies:
             contrary = np.repeat(contrary, np.diff(by_life.indptr), axis=0)
             if (some := contrary.any(axis=1)).any():
                 self._exceptions.append((rows[some], contrary[some]))
-        self.losses[self.losses < _ROUNDING * np.abs(changes).sum(axis=0)] = 0.0
+        self.losses[self.losses < _ROUNDING * gross] = 0.0
 
     @property
     def size(self) -> FloatArray:
@@ -139,7 +140,7 @@ def _changes_by_kind(weights: Weights, stages: FloatArray) -> Iterator[FloatArra
     cohorts = np.arange(stages.shape[-1])
     yield _changes(weights.single.transpose(2, 0, 1), cohorts, stages, cohorts)
     for some in weights.some_pairs():
-        joint = weights.joint[..., some].transpose(2, 0, 1)
+        joint = weights.of_pairs(some)
         yield _changes(joint, np.arange(len(joint)), stages, weights.first[some], weights.second[some])
     if len(weights.couples.first):
         yield from _undetermined_changes(weights.after_start, weights.couples, stages)

@@ -12,7 +12,9 @@ import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import pairwise
+from operator import iadd
 from typing import Literal
 
 import numpy as np
@@ -63,9 +65,9 @@ class Lives:
 class Totals:
     """What is due, if those on whom it depends are alive; the last axis has each kind's grades side by side.
 
-    `pensions` is grid x cohorts. The others are by anniversary: partners' pensions by the partner's cohort,
-    and those `held_back` while both of a pair live. Undetermined partners' pensions are by kind of couple, for
-    members who die `after` a valuation's start and for those who died `before` it.
+    `pensions` is grid x cohorts. What is `held_back` while both of a pair live is by pattern of growth. The others
+    are by anniversary: partners' pensions by the partner's cohort, and undetermined partners' pensions by kind of
+    couple, for members who die `after` a valuation's start and for those who died `before` it.
     """
 
     pensions: FloatArray
@@ -191,34 +193,31 @@ class Schedule:
         partners = self.partner_amounts * self.partnered
         own, widowed, joint = self.shares * self.counts * [self.amounts, partners, partners]
         (cells, cohorts, points), grades = self._cells, self.graded.shape[1]
-        periods = len(self.times) // self._stride
-        pensions = np.zeros((self.cohorts, grades, len(self.times)))
 
         def by_pattern(places: sparse.csr_array, amounts: FloatArray) -> FloatArray:
-            """Return the sums, as places x grades x patterns of growth."""
-            sums = [
-                (places.T @ scaled_rows(self.indexed, amounts * share)).toarray() for share in self.graded.T
-            ]
-            return np.stack(sums, axis=1)
+            """Return the sums, as patterns of growth x (places, each in every grade)."""
+            sums = np.zeros((len(self.growth), places.shape[1], grades))
+            for grade, share in enumerate(self.graded.T if places.nnz else ()):
+                sums[..., grade] = (places.T @ scaled_rows(self.indexed, amounts * share)).toarray().T
+            return sums.reshape(len(sums), -1)
 
         def by_anniversary(places: sparse.csr_array, amounts: FloatArray) -> FloatArray:
-            if not places.nnz:
-                return np.zeros((self.growth.shape[1], places.shape[1] * grades))
-            return np.asarray(self.growth.T @ by_pattern(places, amounts).reshape(-1, len(self.growth)).T)
+            return np.asarray(self.growth.T @ by_pattern(places, amounts))
 
-        due = np.empty_like(pensions)
-        running = due.reshape(self.cohorts, grades, periods, self._stride)
-        for starting, growth in zip(by_pattern(cells, own).transpose(2, 0, 1), self.growth, strict=True):
-            due[:] = 0.0
-            due[cohorts, :, points] = starting
-            np.cumsum(running, axis=2, out=running)
-            due *= growth[self._anniversaries]
-            pensions += due
+        def due(starting: FloatArray, growth: FloatArray) -> FloatArray:
+            running = np.zeros((len(self.times), self.cohorts, grades))
+            running[points, cohorts] = starting.reshape(-1, grades)
+            periods = running.reshape(-1, self._stride, self.cohorts, grades)
+            for earlier, later in pairwise(periods):
+                later += earlier
+            running *= growth[self._anniversaries, None, None]
+            return running.reshape(len(self.times), -1)
+
         after = by_anniversary(self.coupled, joint)
         return Totals(
-            pensions.reshape(-1, len(self.times)).T.copy(),
+            reduce(iadd, map(due, by_pattern(cells, own), self.growth)),
             by_anniversary(self.partners, widowed * self.named),
-            by_anniversary(self.paired, joint),
+            by_pattern(self.paired, joint),
             after if (widowed == joint).all() else by_anniversary(self.coupled, widowed),
             after,
         )

@@ -25,14 +25,16 @@ _PAIRS_AT_ONCE = 512
 class Weights:
     """What each year's payments weigh on survival at its start (side 0) and at its end (side 1).
 
-    `single` is sides x years x cohorts. `joint` is sides x years x pairs, for the pairs of cohorts
-    (`first`, `second`). A partner's pension is the partner's survival less the couple's. An undetermined
+    `single` is sides x years x cohorts. The pairs of cohorts (`first`, `second`) are many, so theirs are kept as
+    `joint` amounts (patterns of growth x pairs) and each pattern's `timing` (patterns x sides x years).
+    A partner's pension is the partner's survival less the couple's. An undetermined
     partner's weighs the chance that it is being paid, by kind of `couples`: `after_start` where the member dies
     after the start of a valuation, and `before_start` where the member died before it.
     """
 
     single: FloatArray
     joint: FloatArray
+    timing: FloatArray
     first: IntArray
     second: IntArray
     couples: Couples
@@ -50,10 +52,12 @@ class Weights:
     def _yearly(self, chances: FloatArray) -> FloatArray:
         alive = survival(chances)
         total = _by_year(self.single, alive)
+        by_cohort, lasting = np.ascontiguousarray(alive.T), np.zeros((len(self.joint), len(alive)))
         for some in self.some_pairs():
-            together = alive.take(self.first[some], axis=1)
-            together *= alive.take(self.second[some], axis=1)
-            total += _by_year(self.joint[..., some], together)
+            together = by_cohort[self.first[some]]
+            together *= by_cohort[self.second[some]]
+            lasting += np.einsum("kc,ct->kt", self.joint[:, some], together)
+        total += _by_year(self.timing.transpose(1, 2, 0), lasting.T)
         if len(self.couples.first):
             total += _by_year(self.after_start, self.couples.states(chances)[1])
         return total
@@ -62,11 +66,15 @@ class Weights:
         """Return the pairs, as many at a time as fit in cache."""
         return [slice(start, start + _PAIRS_AT_ONCE) for start in range(0, len(self.first), _PAIRS_AT_ONCE)]
 
+    def of_pairs(self, some: slice) -> FloatArray:
+        """Return the weights of some pairs, as pairs x sides x years."""
+        return np.asarray(np.einsum("kc,kst->cst", self.joint[:, some], self.timing))
+
     def after(self, years: int, chances: FloatArray) -> Weights:
         """Return the weights of the later years, for those expected to be alive after `years` years."""
         if not years:
             return self
-        later = replace(self, single=self.single[:, years:], joint=self.joint[:, years:])
+        later = replace(self, single=self.single[:, years:], timing=self.timing[..., years:])
         later = later.of_lives(survival(chances)[years])
         together, widowed = (each[years] for each in self.couples.states(chances[:years]))
         in_payment = self.before_start[:, years:] * widowed
@@ -91,14 +99,14 @@ class Weights:
 
         def mixed(weights: FloatArray) -> FloatArray:
             return np.asarray(weights.reshape(-1, old) @ shares).reshape(
-                *weights.shape[:2], weights.shape[2] // old * new
+                *weights.shape[:-1], weights.shape[-1] // old * new
             )
 
         first, second = (in_grades(cohorts[::old] // old, new) for cohorts in (self.first, self.second))
         kinds = self.couples
         couples = Couples(kinds.first[::old] // old, kinds.second[::old] // old, kinds.working[::old])
         undetermined = (couples.in_grades(new), mixed(self.before_start), mixed(self.after_start))
-        return Weights(mixed(self.single), mixed(self.joint), first, second, *undetermined)
+        return Weights(mixed(self.single), mixed(self.joint), self.timing, first, second, *undetermined)
 
 
 def _by_year(weights: FloatArray, alive: FloatArray) -> FloatArray:
@@ -135,7 +143,8 @@ def compress(schedule: Schedule, discount: Discount) -> Weights:
     after = sides(unit @ totals.after)
     return Weights(
         sides(weights.T @ totals.pensions + unit @ totals.widowed),
-        sides(-unit @ totals.held_back),
+        totals.held_back,
+        sides(-unit @ schedule.growth.T).transpose(2, 0, 1),
         first,
         second,
         schedule.couples.in_grades(grades),

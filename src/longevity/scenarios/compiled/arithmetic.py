@@ -38,7 +38,7 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
 }
-_WITHIN = _OPTIONS | {"_nrt": False}
+_WITHIN: dict[str, Any] = _OPTIONS | {"_nrt": False}
 """A function that makes no array need not count references, and without that it compiles a third sooner."""
 
 
@@ -49,7 +49,7 @@ def inlined(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a loop for other loops alone, which takes far less time than to open it to Python too."""
-    return cast(Function, register_jitable(**_WITHIN)(function))
+    return register_jitable(**_WITHIN)(function)
 
 
 def loop(function: Function) -> Function:

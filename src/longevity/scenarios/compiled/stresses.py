@@ -31,8 +31,8 @@ def stress_changes(
         base = lasting = 0.0
         for year in range(years - 1, -1, -1):
             opening, closing = table[row, 0, year], table[row, 1, year]
-            base = opening + chances[0, year] * (closing + base)
-            lasting = opening + chances[last, year] * (closing + lasting)
+            base = (opening + chances[0, year] * closing) + chances[0, year] * base
+            lasting = (opening + chances[last, year] * closing) + chances[last, year] * lasting
             reserves[0, year], reserves[last, year] = base, lasting
         for stage in range(last - 1, 0, -1):
             for year in range(years):
