@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, SupportsFloat, TypeVar
 
 import numpy as np
 
+from longevity.wording import readable
+
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
@@ -53,12 +55,7 @@ class Result(ABC):
         return f"<{type(self).__name__} {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(max_rows=60, max_cols=20, float_format=_readable)
-
-
-def _readable(value: float) -> str:
-    """Return an amount in whole units with its thousands apart, and anything smaller to five digits."""
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value + 0.0:,.5g}"
+        return self.to_frame().to_html(max_rows=60, max_cols=20, float_format=readable)
 
 
 def _brief(value: Any) -> str:

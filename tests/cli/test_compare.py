@@ -1,8 +1,11 @@
 import json
+import re
 
 import pytest
 
-from tests.report.studies import opened
+from tests.report.studies import ON_ONE_WORKER, opened
+
+pytestmark = ON_ONE_WORKER
 
 
 @pytest.fixture
@@ -18,7 +21,7 @@ def saved(tmp_path):
 
 
 def test_a_run_does_not_differ_from_itself(cli, saved):
-    folder = saved("a")
+    folder = saved("a", "by age")
     shown = cli("compare", folder, folder / "results.json").out
     assert "The inputs are the same." in shown
     assert "The results are the same." in shown
@@ -42,6 +45,7 @@ def test_exactly_what_changed_is_listed(cli, saved):
     assert (found["warnings_gone"], found["warnings_new"]) == ([], ["New."])
     shown = cli("compare", *runs).out
     assert "Coupon *" in shown
+    assert "in EUR million" in shown
     assert "Warning only in B: New." in shown
 
 
@@ -57,7 +61,10 @@ def test_runs_without_and_with_hedges_can_be_compared(cli, saved):
         for each in cli("compare", *runs, "--json").json["results"]
     }
     assert results['Hedge "=1+1"', "Notional"] == (None, 0.25)
-    assert max(map(len, cli("compare", *runs).out.splitlines())) <= 100
+    shown = cli("compare", *runs).out
+    assert max(map(len, shown.splitlines())) <= 100
+    assert re.findall(r'^hedge\."=1\+1"\S*', shown, re.MULTILINE) == ['hedge."=1+1".type']
+    assert "in EUR" not in shown, "a flat rate has no currency"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +78,7 @@ def test_runs_without_and_with_hedges_can_be_compared(cli, saved):
     ],
 )
 def test_a_wrong_file_is_refused_by_name(cli, saved, change, message):
-    refused = cli("compare", saved("a"), wrong := saved("b", change=change))
+    refused = cli("compare", saved("a", "plain"), wrong := saved("b", "plain", change))
     assert (refused.code, refused.out) == (2, "")
     assert message in refused.err
     assert str(wrong) in refused.err

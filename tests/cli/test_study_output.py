@@ -7,7 +7,9 @@ import pytest
 from longevity.cli.pages import print_page
 from longevity.report import terminal
 from longevity.study.results.outputs import Results
-from tests.report.studies import BUSY, HOSTILE, PLAIN, PRIVATE, STUDIES, opened, write_study
+from tests.report.studies import BUSY, HOSTILE, ON_ONE_WORKER, PLAIN, PRIVATE, STUDIES, opened, write_study
+
+pytestmark = ON_ONE_WORKER
 
 
 def figures(text, label):

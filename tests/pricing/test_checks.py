@@ -43,7 +43,7 @@ def test_a_premium_above_a_layers_cap_warns_and_gives_the_cap():
     cap = 0.01 * np.exp(-cohort_rates(55).cumsum()) @ discount(55)
     assert lg.price(LAYER, SCENARIOS, RATE, lg.SharpeRatio(0.3)).premium.value > cap
     (message,) = warnings_of(LAYER, principle=lg.SharpeRatio(0.3))
-    assert f"above the most that it pays on any of 512 paths ({cap:.6g} today), so the buyer" in message
+    assert f"above the most that it pays on any of 512 paths ({cap:.5g} today), so the buyer" in message
     assert "Bring sharpe_ratio nearer to 0" in message
     with pytest.warns(lg.LongevityWarning, match="LiabilityIndexSpread has a premium .* above the most"):
         lg.calibrate(LAYER, SCENARIOS, RATE, lg.SharpeRatio(0), coupon=1.001 * cap / discount(20).sum())

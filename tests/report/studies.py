@@ -4,7 +4,12 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pytest
+
 from longevity.study import read_study, run_study
+
+ON_ONE_WORKER = pytest.mark.xdist_group("report")
+"""For each module that opens these studies, so that a run of the tests on several workers simulates them once."""
 
 HOSTILE = ["<script>", "=1+1", "$x^$", "[bold]"]
 

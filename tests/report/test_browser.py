@@ -11,6 +11,9 @@ from itertools import count
 import pytest
 
 from tests.report.reading import report
+from tests.report.studies import ON_ONE_WORKER
+
+pytestmark = ON_ONE_WORKER
 
 QUIET = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "

@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 import zipfile
 from html import unescape
 from io import BytesIO
@@ -10,7 +12,9 @@ import pytest
 from longevity.errors import InputError
 from longevity.report import write_report
 from tests.report.reading import report
-from tests.report.studies import HOSTILE, PRIVATE, opened
+from tests.report.studies import HOSTILE, ON_ONE_WORKER, PRIVATE, STUDIES, opened
+
+pytestmark = ON_ONE_WORKER
 
 
 def test_users_text_stays_text():
@@ -47,7 +51,26 @@ def test_the_first_page_has_the_currency_and_each_warning_in_full_but_no_simulat
     assert "pensions of EUR 13,948,110" in first
     assert "EUR million" in first
     assert 'class="error"' not in first
+    assert "Own funds are the assets less the liabilities." in first
     assert "EUR" not in report("plain").html, "a flat rate has no currency"
+
+
+def test_no_warning_has_an_exponent_or_a_regimes_id():
+    warnings = " ".join(warning for name in STUDIES for warning in opened(name)[1]["warnings"])
+    assert "interval runs from" in warnings
+    assert "2027 rules" in warnings
+    assert not re.findall(r"\de[+-]\d|eu-20\d\d|equivalent-utility", warnings)
+
+
+def test_printing_an_answer_loads_nothing_of_the_page_the_workbook_or_the_charts():
+    program = "import sys, longevity.cli.pages, longevity.report.files, longevity.report.terminal; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, check=True, text=True
+    ).stdout
+    assert "longevity.report.terminal" in loaded
+    assert not re.findall(
+        r" matplotlib| jinja2| xlsxwriter|report\.(?:charts|workbook|page|comparison)", loaded
+    )
 
 
 def test_settings_keep_their_names_for_the_assumptions_alone():

@@ -134,7 +134,7 @@ def printed(*arguments):
 def test_the_table_of_candidates_has_the_ratio_without_recognition(write):
     text = printed("hedge", write(f"[[candidates]]\n{FORWARD}"))
     assert "Solvency ratio without recognition" in text
-    assert "relief depends on the supervisor" in text
+    assert "relief depends on whether the supervisor" in text
 
 
 def test_an_agreed_coupon_stands_beside_the_models(write):

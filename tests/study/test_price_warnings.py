@@ -13,7 +13,7 @@ def test_an_impossible_premium_and_departing_rates_warn_once(cli, write):
     hedge = f'type = "corridor-swap"\n{COHORT}start_year = 2014\nfixed = "ag2014"\npublished = [0.05]\n'
     path = write(f'{hedge}pricing = "sharpe-ratio"\nsharpe_ratio = 2', top="valuation_date = 2014-12-31")
     outcome = cli("price", path, "--json")
-    assert count(outcome, "Priced by sharpe-ratio, hedge 'layer' has a premium") == 1
+    assert count(outcome, "Priced by the Sharpe ratio, hedge 'layer' has a premium") == 1
     assert count(outcome, "The rates published for 2014") == 1
 
 

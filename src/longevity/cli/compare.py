@@ -22,12 +22,15 @@ def compare(
     from longevity.cli.pages import print_page
     from longevity.errors import collect_warnings
     from longevity.io.results import read_results
-    from longevity.report.comparison import comparison, comparison_page
+    from longevity.report.comparison import comparison, comparison_page, shared_currency
+    from longevity.report.numbers import amounts_in
 
     with collect_warnings() as warnings:
-        found = comparison(read_results(first), read_results(second), (str(first), str(second)))
+        runs = read_results(first), read_results(second)
+        found = comparison(*runs, (str(first), str(second)))
     if as_json:
         print_json({"a": str(first), "b": str(second), **asdict(found), "warnings": warnings})
     else:
-        print_page(f"From A, {first}, to B, {second}", comparison_page(found))
+        with amounts_in(shared_currency(*runs)):
+            print_page(f"From A, {first}, to B, {second}", comparison_page(found))
         print_warnings(warnings)

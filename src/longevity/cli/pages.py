@@ -98,8 +98,10 @@ def _grid(table: Table, width: int) -> tuple[grids.Table, int]:
         if not table.numeric[at]:
             columns.append([cell.value for cell in cells])
             longest = max(map(cell_len, (name, *columns[-1])))
-            grid.add_column(_text(name), overflow="fold", vertical="top")
-            needed += min(longest, _NARROWEST_TEXT) + _GAP
+            # The names in the first column are not broken for the sake of the text beside them.
+            whole = at == 0 and longest <= width // 2 and not any(table.numeric)
+            grid.add_column(_text(name), overflow="fold", vertical="top", no_wrap=whole)
+            needed += (longest if whole else min(longest, _NARROWEST_TEXT)) + _GAP
             continue
         errors = [f" ± {cell.error}" if cell.error else "" for cell in cells]
         values = [cell.value + " " * table.padding(row, at) for row, cell in enumerate(cells)]
@@ -110,7 +112,12 @@ def _grid(table: Table, width: int) -> tuple[grids.Table, int]:
             figures, min(len(name), _HEADER_WIDTH if len(table.header) < 5 else 0), *map(len, name.split())
         )
         columns.append([" " * (size - figures) + text for text in texts])
-        grid.add_column(Text(printable(name), justify="right"), width=size)
+        # A heading ends above the figures, not above their errors, unless it has to wrap.
+        end = size - figures + widest
+        heading = (
+            Text(printable(name).rjust(end)) if len(name) <= size else Text(printable(name), justify="right")
+        )
+        grid.add_column(heading, width=size)
         needed += size + _GAP
     for row, cells_shown in zip(table.rows, zip(*columns, strict=True), strict=True):
         grid.add_row(*map(_text, cells_shown), style="bold" if row[0] in table.strong else "")

@@ -31,6 +31,7 @@ from longevity.scenarios.estimates import Sample
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.solvency.hedge import Hedge, as_hedges
 from longevity.solvency.longevity.position import position
+from longevity.wording import readable
 
 COSTS = ("risk-loading", "premium")
 Cost = Literal["risk-loading", "premium"]
@@ -132,7 +133,8 @@ def size_hedges(
 
     if budget is not None and not budget >= total_cost(limits[0]):
         raise InputError(
-            f"The budget is {budget:,.6g}, but the least notionals cost {total_cost(limits[0]):,.6g}. Raise it."
+            f"The budget is {readable(budget)}, but the least notionals cost "
+            f"{readable(total_cost(limits[0]))}. Raise it."
         )
     loss, gains = trained.loss - trained.gains[count:].sum(axis=0), trained.gains[:count]
     idle = np.ptp(gains, axis=1) <= _ROUNDING * np.abs(trained.settled[:count]).max(axis=1)

@@ -40,7 +40,7 @@ class Cohort:
             raise InputError(f"A cohort's age is {self.age!r}. Give a whole number below {FINAL_AGE}.")
         if not 0 < self.weight <= MAX_AMOUNT:
             raise InputError(
-                f"A cohort's weight is {self.weight!r}. Give a positive number up to {MAX_AMOUNT:g}."
+                f"A cohort's weight is {self.weight!r}. Give a positive number up to {MAX_AMOUNT:,.0f}."
             )
 
 

@@ -23,6 +23,7 @@ from longevity.scenarios.block import Block
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import LifeTable
+from longevity.wording import readable
 
 Tables = LifeTable | Mapping[str, LifeTable]
 """One table for all, or one for each sex."""
@@ -91,11 +92,11 @@ class Instrument(ABC):
 
     def __post_init__(self) -> None:
         sized = isinstance(self.notional, Real) and 0 <= self.notional <= self.largest_notional
-        amounts = f"an amount from 0 to {self.largest_notional:g}"
+        amounts = f"an amount from 0 to {readable(self.largest_notional)}"
         self.require(
             sized, "notional", "a share of the book, at most 1" if self.largest_notional == 1 else amounts
         )
-        self.require(abs(self.coupon or 0) <= MAX_AMOUNT, "coupon", f"an amount up to {MAX_AMOUNT:g}")
+        self.require(abs(self.coupon or 0) <= MAX_AMOUNT, "coupon", f"an amount up to {readable(MAX_AMOUNT)}")
 
     def require(self, holds: bool | np.bool_, term: str, wanted: str) -> None:
         """Unless a condition `holds`, raise an `InputError` that the field named `term` must be as `wanted`."""

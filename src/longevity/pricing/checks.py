@@ -10,6 +10,7 @@ from longevity.instruments.index import IndexInstrument
 from longevity.pricing.principle import Deal, Principle
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.tables.life_table import rate_from_q
+from longevity.wording import principle_words, readable
 
 _ROUNDING = 1e-9
 _RECENT_YEARS = 3
@@ -28,10 +29,10 @@ def check_premium(deal: Deal, principle: Principle, premium: float) -> None:
     )
     subject = f"hedge {deal.name!r}" if deal.name else f"the {type(deal.instrument).__name__}"
     warn(
-        f"Priced by {principle.name}, {subject} has a premium of {premium:,.6g}, {side} that it pays on any of "
-        f"{deal.basis.scenarios.paths:,} paths ({bound:,.6g} today), so the {loser} loses on all of them. Bring "
-        f"{principle.parameter} nearer to 0, or check any quote that set it, or price by wang or risk-neutral, "
-        "which stay within the payments."
+        f"Priced by {principle_words(principle.name)}, {subject} has a premium of {readable(premium)}, {side} that "
+        f"it pays on any of {deal.basis.scenarios.paths:,} paths ({readable(bound)} today), so the {loser} loses on "
+        f"all of them. Bring {principle.parameter} nearer to 0, or check any quote that set it, or set pricing to "
+        '"wang" or "risk-neutral", which stay within the payments.'
     )
 
 

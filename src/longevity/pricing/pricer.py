@@ -23,6 +23,7 @@ from longevity.pricing.principle import Deal, Principle
 from longevity.results import Result
 from longevity.scenarios.estimates import Estimate, estimates_frame
 from longevity.scenarios.scenario_set import Scenarios
+from longevity.wording import principle_words, readable
 
 AnyPrinciple = TypeVar("AnyPrinciple", bound=Principle)
 
@@ -214,8 +215,9 @@ def calibrate_deal(
             else ("fee", "a share of the fixed leg")
         )
         raise InputError(
-            f"No {principle.parameter} from {low:.3g} to {high:.3g} gives the quoted {kind} {quote:.6g}: "
-            f"{principle.name} reaches {least:.6g} to {most:.6g}. Check the quote, which is {meaning}."
+            f"No {principle.parameter} from {low:.3g} to {high:.3g} gives the quoted {kind} {readable(quote)}: "
+            f"{principle_words(principle.name)} reaches {readable(least)} to {readable(most)}. "
+            f"Check the quote, which is {meaning}."
         )
     found = brentq(lambda parameter: quote_at(parameter) - quote, low, high, xtol=1e-12 * (high - low))
     return principle.with_parameter(found)

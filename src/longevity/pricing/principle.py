@@ -18,6 +18,7 @@ from longevity.liabilities.book import Book
 from longevity.liabilities.portfolio import Portfolio
 from longevity.scenarios.estimates import Estimate
 from longevity.scenarios.scenario_set import Reader, Scenarios
+from longevity.wording import principle_words
 
 MAX_PAYMENTS = 250_000_000
 _FEWEST_CARRYING_PATHS = 100
@@ -149,6 +150,6 @@ class Principle(ABC):
         paths = deal.basis.scenarios.paths
         if carrying < min(_FEWEST_CARRYING_PATHS, paths / 4):
             warn(
-                f"Pricing by {self.name}: about {carrying:.0f} of {paths:,} paths carry {figure}, so it and its "
-                f"error are unreliable. {remedy}, or add paths."
+                f"Pricing by {principle_words(self.name)}: about {carrying:.0f} of {paths:,} paths carry {figure}, "
+                f"so it and its error are unreliable. {remedy}, or add paths."
             )

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from longevity.report.exhibits import balance, hedging, prices
+from longevity.report.exhibits.inputs import currency
 from longevity.report.exhibits.words import METHODS, label, quoted, setting
 from longevity.report.layout import Cell, Table
 from longevity.report.numbers import Kind, Number, plain
@@ -164,7 +165,7 @@ def comparison_page(found: Comparison) -> list[str | Table]:
     """Return a comparison for the terminal."""
     page: list[str | Table] = ["The inputs are the same."]
     if found.inputs:
-        rows = [[each.name, _input(each.name, each.a), _input(each.name, each.b)] for each in found.inputs]
+        rows = _input_rows(found.inputs)
         files = any(each.name.startswith("file ") for each in found.inputs)
         note = "A file shows the start of its SHA-256." if files else ""
         page = [Table("Inputs that changed", ["", "A", "B"], rows, note)]
@@ -187,6 +188,26 @@ def comparison_page(found: Comparison) -> list[str | Table]:
         page.append("The results are the same.")
     page += [f"Warning only in A: {each}" for each in found.warnings_gone]
     return page + [f"Warning only in B: {each}" for each in found.warnings_new]
+
+
+def _input_rows(changes: Sequence[InputChange]) -> list[list[str]]:
+    """Return a row for each input that changed; a hedge that only one run has takes one row, with its type."""
+    alone = tuple(
+        each.name.removesuffix("type")
+        for each in changes
+        if each.name.startswith("hedge.") and each.name.endswith('".type') and None in (each.a, each.b)
+    )
+    return [
+        [each.name, _input(each.name, each.a), _input(each.name, each.b)]
+        for each in changes
+        if not each.name.startswith(alone) or each.name.removesuffix("type") in alone
+    ]
+
+
+def shared_currency(*documents: Mapping[str, object]) -> str:
+    """Return the currency of some runs, or "" unless they all have the same one."""
+    codes = {currency(read_run(each)) for each in documents}
+    return codes.pop() if len(codes) == 1 else ""
 
 
 def _input(name: str, value: object) -> str:

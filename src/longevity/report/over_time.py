@@ -22,7 +22,7 @@ PROJECTION_FILES = ("projection.html", "projection.xlsx", "projection.json")
 
 def roll_heading(results: RollOutput) -> tuple[str, str]:
     """Return the title of an analysis of change, and what was read for it."""
-    read = f"Old: {inputs.what_was_read(results.old)} New: {inputs.what_was_read(results.new)}"
+    read = f"The old study: {inputs.what_was_read(results.old)}\nThe new study: {inputs.what_was_read(results.new)}"
     return f"{results.new.name}: analysis of change", read
 
 

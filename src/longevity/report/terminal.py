@@ -14,7 +14,7 @@ from longevity.report.exhibits import (
     recognition,
 )
 from longevity.report.exhibits.risk_adjustment import risk_adjustment
-from longevity.report.layout import Table
+from longevity.report.layout import Point, Table
 from longevity.study.results.outputs import HedgeOutput, Output, PriceOutput, RunOutput, ValueOutput
 
 Page = list[str | Table]
@@ -62,13 +62,14 @@ def price_page(results: PriceOutput, full: bool = False) -> Page:
 
 def hedge_page(results: HedgeOutput, full: bool = False) -> Page:
     """Return the candidates, the risk removed and any layers; `full` adds the causes, the cost and the exposure."""
-    page: Page = [*deals.candidates(results)]
+    page: Page = [Point("Candidates", deals.choice(results))] if results.candidates else []
+    page += deals.candidates(results, brief=not full)
     if results.effectiveness:
         page.append(hedging.effectiveness(results.effectiveness))
     if results.frontier:
         page.append(hedging.frontier(results.frontier))
     if not full:
-        return [*page, inputs.ERRORS]
+        return [*page, inputs.ERRORS] if results.effectiveness else page
     if results.effectiveness:
         page += [hedging.causes(results.effectiveness), prices.terms(results), prices.economics(results)]
         page += hedging.further(results)

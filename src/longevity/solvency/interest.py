@@ -20,6 +20,7 @@ from longevity.curves.construction import Construction, extrapolated_from
 from longevity.curves.curve import MONTHS
 from longevity.errors import warn
 from longevity.solvency.regimes import InterestShocks, Knots, Regime, get_regime
+from longevity.wording import extrapolation_words, regime_words
 
 
 @checked
@@ -61,8 +62,9 @@ def regime_curve(curve: Curve, regime: Regime) -> Curve:
         return curve
     if source.alpha is not None:
         warn(
-            f"The alpha of {source.alpha:g} was given for {source.method!r}. It also replaces the speed that "
-            f"{regime.extrapolation!r} prescribes. Leave alpha out to let each method set its own."
+            f"The alpha of {source.alpha:g} was given for {extrapolation_words(source.method)}. It also replaces the "
+            f"speed that {extrapolation_words(regime.extrapolation)} prescribes. Leave alpha out to let each method "
+            "set its own."
         )
     return source.with_method(regime.extrapolation).build()
 
@@ -76,9 +78,10 @@ def _rates_to_shock(curve: Curve, regime: Regime) -> Construction | None:
     source = extrapolated_from(curve.without_adjustment() if _published(curve) else curve)
     if source is None:
         warn(
-            f"The {regime.name} interest shocks extrapolate the shocked rates again to a UFR. This curve has "
-            "none to extrapolate to, so every maturity was shocked directly, which overstates the shock at "
-            "long maturities. Give EIOPA's workbook, or swaps or zero rates with a ufr, to avoid this."
+            f"Under {regime_words(regime.name)}, the interest shocks extrapolate the shocked rates again to an "
+            "ultimate forward rate. This curve has none to extrapolate to, so every maturity was shocked directly, "
+            "which overstates the shock at long maturities. Give EIOPA's workbook, or swaps or zero rates with a "
+            "ufr, to avoid this."
         )
         return None
     if not _published(curve):
@@ -86,8 +89,9 @@ def _rates_to_shock(curve: Curve, regime: Regime) -> Construction | None:
     if len(source.llfr_weights or ()) == 1:
         warn(
             f"The workbook has no first smoothing point or LLFR weights for {curve.settings['column']}, so "
-            f"the {regime.name} interest shocks extrapolate from its last liquid point, {source.cutoff:g} "
-            "years, with all the weight there. Give market rates with llfr_weight to use other weights."
+            f"under {regime_words(regime.name)} the interest shocks extrapolate from its last liquid point, "
+            f"{source.cutoff:g} years, with all the weight there. Give market rates with llfr_weight to use other "
+            "weights."
         )
     return replace(source.with_method(regime.extrapolation), va=curve.settings["va"])
 

@@ -49,6 +49,7 @@ from longevity.study.results.recognition import EvidencePart, RecognitionPart
 from longevity.study.results.risk_adjustment import RiskAdjustmentPart
 from longevity.study.study import Study
 from longevity.study.understanding import understanding
+from longevity.wording import principle_words
 
 Document = dict[str, Any]
 Options = ParamSpec("Options")
@@ -297,7 +298,7 @@ def _comparison(study: Study, hedge: Hedge) -> Document:
         try:
             used = calibrate_deal(deal, used, **section.quoted) if section.quoted else used
         except InputError as error:
-            warn(f"Hedge {hedge.name!r} is not priced by {name}. {error}")
+            warn(f"Hedge {hedge.name!r} is not priced by {principle_words(name)}. {error}")
             continue
         price = _illustrative_price(hedge, deal, used) if basis == "illustrative" else price_deal(deal, used)
         prices.append(PrinciplePrice(**price.to_dict(), settings_from=basis, **implied))
@@ -312,12 +313,13 @@ def _illustrative_price(hedge: Hedge, deal: Deal, principle: Principle) -> Price
     """Return a price on stand-in settings; the principle's doubts become one warning that asks for nothing."""
     with collect_warnings() as doubts:
         price = price_deal(deal, principle)
+    words = principle_words(principle.name)
     folded = (
-        f"Hedge {hedge.name!r}: few paths carry its illustrative price by {principle.name}, so that price is rough. "
+        f"Hedge {hedge.name!r}: few paths carry its illustrative price by {words}, so that price is rough. "
         "This affects only the comparison of principles, and not the price that the study uses."
     )
     for doubt in doubts:
-        warn(folded if doubt.startswith(f"Pricing by {principle.name}: about") else doubt)
+        warn(folded if doubt.startswith(f"Pricing by {words}: about") else doubt)
     return price
 
 

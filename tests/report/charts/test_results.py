@@ -18,7 +18,9 @@ from longevity.report.charts.kinds import bar_chart
 from longevity.report.charts.web import svg
 from longevity.report.numbers import Number
 from longevity.results import Result
-from tests.report.studies import HOSTILE, opened
+from tests.report.studies import HOSTILE, ON_ONE_WORKER, opened
+
+pytestmark = ON_ONE_WORKER
 
 WITHOUT_A_CHART = {"Diagnosis", "ImprovementScale", "Lives", "MemberBasis", "Regime", "Update"}
 """A regime is a list of rules, and a diagnosis holds results that each have their own chart."""

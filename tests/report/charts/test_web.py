@@ -11,6 +11,9 @@ from longevity.report.charts.kinds import bar_chart
 from longevity.report.charts.web import svg
 from longevity.report.numbers import Number
 from tests.report.reading import report
+from tests.report.studies import ON_ONE_WORKER
+
+pytestmark = ON_ONE_WORKER
 
 LEVEL_TEXT = r'<text style="([^"]*)" x="([-\d.]+)" y="([-\d.]+)" transform="rotate\(-?0 [^>]*>([^<]*)</text>'
 SHARE_BEFORE_THE_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}

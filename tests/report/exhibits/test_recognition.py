@@ -89,7 +89,7 @@ def test_the_answer_itself_says_what_may_not_count(document):
         'Hedge "quota" counts for',
         'may allow none of the relief from hedge "layer"',
         'no population basis risk for "layer":',
-        f"the solvency ratio is then {100 * ratio:.0f}"[:-1],
+        f"The solvency ratio is then {100 * ratio:.0f}"[:-1],
         "market risk premium",
     ):
         assert words in text

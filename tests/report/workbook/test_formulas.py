@@ -7,7 +7,9 @@ from io import BytesIO
 import pytest
 
 from tests.report.reading import report, sheets_of
-from tests.report.studies import STUDIES
+from tests.report.studies import ON_ONE_WORKER, STUDIES
+
+pytestmark = ON_ONE_WORKER
 
 
 def rebuilt(sheets):

@@ -4,7 +4,9 @@ import re
 import pytest
 
 from tests.report.reading import report
-from tests.report.studies import STUDIES, opened
+from tests.report.studies import ON_ONE_WORKER, STUDIES, opened
+
+pytestmark = ON_ONE_WORKER
 
 
 def row_of(sheet, title, label):

@@ -357,7 +357,7 @@ def test_the_default_regime_follows_a_mid_year_date_and_a_curve_of_the_old_kind_
     with collect_warnings() as messages:
         result = sheet(curve=SMITH_WILSON, scenarios=MODEL.simulate(64, valuation_date=dt.date(2027, 6, 30)))
     assert result.regime.name == "eu-2027"
-    assert any("prescribes 'eu-2027'" in message for message in messages)
+    assert any("(2027 rules) prescribes the 2027 extrapolation" in message for message in messages)
 
 
 def test_assets_that_are_left_out_take_visible_defaults():

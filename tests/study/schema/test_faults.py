@@ -28,7 +28,7 @@ FAULTS = [
     ({"hedge": f"{LAYER}exhaustoin = 0.2"}, "exhaustoin", "Did you mean 'exhaustion'"),
     ({"hedge": 'type = "coridor-swap"'}, "[[hedges]]", "Did you mean 'corridor-swap'"),
     ({"hedge": f'{SWAP}notional = "best"'}, "best", "a number or 'optimal'"),
-    ({"hedge": f"{SWAP}notional = 1e300"}, "1e300", "from 0 to 1e+15"),
+    ({"hedge": f"{SWAP}notional = 1e300"}, "1e300", "from 0 to 1,000,000,000,000,000"),
     ({"hedge": f"{SWAP}price_of_risk = 20"}, "price_of_risk", "Give a decimal"),
     ({"hedge": f"{SWAP}risk_aversion = 2"}, "[[hedges]]", 'Add pricing = "equivalent-utility"'),
     ({"hedge": f'{SWAP}pricing = "wang"'}, "[[hedges]]", "needs distortion, or a quote"),

@@ -260,7 +260,7 @@ def _diagnose_large_numbers(cells: Column, unread: BoolArray, measure: str) -> N
         survivors = " If they are survivors, set measure to l." if measure != "improvement" else ""
         cells.problems.diagnosis = (
             f"it seems to hold counts, or rates in percent or per mille, since its values reach "
-            f"{np.nanmax(numbers):,.6g}.{survivors}"
+            f"{np.nanmax(numbers):,.10g}.{survivors}"
         )
 
 

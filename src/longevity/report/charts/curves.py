@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from longevity.curves import Curve
 from longevity.report.charts.canvas import chart
-from longevity.report.exhibits.words import extrapolation
 from longevity.report.layout import Chart
 from longevity.study.results.basis import Rates
 from longevity.study.results.manifest import CurveBasis
+from longevity.wording import extrapolation_words
 
 
 def curve(rates: Rates, basis: CurveBasis, basic: ArrayLike | None = None) -> Chart:
@@ -33,7 +33,8 @@ def curve(rates: Rates, basis: CurveBasis, basic: ArrayLike | None = None) -> Ch
         axes.set(xlabel="Maturity in years", ylabel="Rate, compounded annually", xlim=(0, None))
         axes.legend(frameon=False, fontsize="small")
 
-    about = ", ".join(each for each in (extrapolation(basis.method), basis.currency, basis.date) if each)
+    method = extrapolation_words(basis.method).removeprefix("the ")
+    about = ", ".join(each for each in (method, basis.currency, basis.date) if each)
     title = f"Discount curve ({about})" if about else "Discount curve"
     return Chart(title, draw, height=2.8)
 

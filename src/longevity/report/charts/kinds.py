@@ -78,9 +78,9 @@ def bridge(
             edgecolor="white",
             linewidth=0,
         )
-        axes.bar_label(
-            drawn, [each.text for each in scale.column(list(steps.values()))], padding=3, fontsize=8
-        )
+        figures = [each.text for each in scale.column(list(steps.values()))]
+        # A figure may stand on the line at zero, so it has a background.
+        axes.bar_label(drawn, figures, padding=3, fontsize=8, bbox={"color": "white", "pad": 0.5})
         _finish_bars(axes, steps)
 
     return Chart(title, draw, height=max(2.7, 0.26 * len(steps)))

@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from longevity.models.deviation.fit import FORMS, DeviationFit
 from longevity.report.charts.canvas import chart
 from longevity.report.charts.style import COLOURS, GREY, MARKERS, legend, literal, positive, whole_ticks
+from longevity.report.exhibits.words import label
 from longevity.report.layout import Chart
 from longevity.tables.factors import poisson_interval
 from longevity.tables.lives.actual_expected import ActualOverExpected
@@ -38,7 +39,7 @@ def _actual_over_expected(result: ActualOverExpected) -> Chart:
                 )
             panel.axhline(1, color="black", linewidth=0.8)
             shown = places[:: -(-len(frame) // _MOST_TICKS)]
-            labels = [literal(str(label)[:30]) for label in frame.index[shown]]
+            labels = [literal(str(group)[:30]) for group in frame.index[shown]]
             panel.set_xticks(shown, labels, rotation=45, ha="right", rotation_mode="anchor", fontsize="small")
             # A group that expects next to no deaths would flatten all the others.
             low, high = panel.get_ylim()
@@ -87,13 +88,18 @@ def _hazards(fit: HazardsFit) -> Chart:
         panel.errorbar(
             frame["estimate"], rows, xerr=_NORMAL_95 * frame["standard_error"], fmt="o", linestyle=""
         )
-        panel.set_yticks(rows, [literal(name) for name in frame.index])
+        panel.set_yticks(
+            rows, [literal(label(name).replace(":fading", ", fading with age")) for name in frame.index]
+        )
         panel.axvline(0, color="black", linewidth=0.8)
         panel.set(
-            xlabel="Effect on the log of mortality, with its 95% interval", ylim=(len(frame) - 0.5, -0.5)
+            xlabel="Effect on the log of mortality, with its 95% interval; below 0 is lighter",
+            ylim=(len(frame) - 0.5, -0.5),
         )
 
-    return Chart(f"The book against {fit.basis.reference}", draw, height=1.0 + 0.3 * len(frame))
+    return Chart(
+        f"How the book's mortality differs from {fit.basis.reference}", draw, height=1.0 + 0.3 * len(frame)
+    )
 
 
 @chart.register

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from longevity.arrays import FloatArray
 from longevity.over_time import AnalysisOfChange, Projection, RiskAdjustment
 from longevity.over_time.paths import BEST_ESTIMATE
 from longevity.report.charts.canvas import chart
@@ -14,7 +15,7 @@ from longevity.report.charts.style import literal, whole_ticks
 from longevity.report.exhibits import change, projection
 from longevity.report.exhibits.words import label
 from longevity.report.layout import Chart
-from longevity.report.numbers import Number
+from longevity.report.numbers import Number, Scale
 from longevity.study.results.over_time import ChangePart, DealPart, LineChange, ProjectionPart
 
 _YEARS = "Years after valuation"
@@ -22,8 +23,10 @@ _HIGHEST_RATIO = 5.0
 
 
 def waterfall(name: str, line: LineChange) -> Chart:
-    """Return the steps of one line, from no change to the whole change."""
-    steps = change.steps(line) | {"The whole change": Number(line.closing - line.opening)}
+    """Return the steps that move one line, from no change to the whole change."""
+    noise = Scale.of([Number(line.opening), Number(line.closing)]).noise
+    steps = {words: step for words, step in change.steps(line).items() if abs(step.value or 0) > noise}
+    steps |= {"The whole change": Number(line.closing - line.opening)}
     title = f"{label(name)}, from {Number(line.opening).about} to {Number(line.closing).about}"
     return bridge(
         steps, title, f"Change in {label(name).replace('Own', 'own').replace('Best', 'best')}", opens=False
@@ -31,19 +34,22 @@ def waterfall(name: str, line: LineChange) -> Chart:
 
 
 def ratios(results: ProjectionPart) -> Chart:
-    """Return the solvency ratio on every path, without and with any hedges."""
-    books = list(projection.stages(results, BEST_ESTIMATE))
+    """Return the solvency ratio on every path, without and with any hedges; a lone path has both in one panel."""
+    lines: dict[str, dict[str, FloatArray]] = {}
+    for name in results.paths:
+        for book, accounts in projection.stages(results, name).items():
+            names = label(book), projection.path_label(name)
+            title, line = names if len(results.paths) > 1 else ("", names[0])
+            lines.setdefault(title, {})[line] = np.array(accounts.solvency_ratio, dtype=np.float64)
+    every = [ratio for held in lines.values() for ratio in held.values()]
 
     def draw(*panels: Axes) -> None:
-        every = []
-        for panel, book in zip(panels, books, strict=True):
-            for name in results.paths:
-                every.append(
-                    np.array(projection.stages(results, name)[book].solvency_ratio, dtype=np.float64)
-                )
-                panel.plot(results.years, every[-1], label=literal(projection.path_label(name)))
+        for panel, (title, held) in zip(panels, lines.items(), strict=True):
+            for line, ratio in held.items():
+                panel.plot(results.years, ratio, label=literal(line))
             panel.axhline(1, color="black", linewidth=0.8, linestyle="-")
-            panel.set(title=label(book), xlabel=_YEARS)
+            panel.set_title(title, fontsize="medium")
+            panel.set_xlabel(_YEARS)
             if panel is not panels[0]:
                 panel.sharey(panels[0])
         known = np.concatenate(every)[np.isfinite(np.concatenate(every))]
@@ -55,11 +61,11 @@ def ratios(results: ProjectionPart) -> Chart:
         whole_ticks(*panels)
 
     return Chart(
-        "The solvency ratio on each path",
+        f"The solvency ratio on {'each path' if len(results.paths) > 1 else 'the best estimate'}",
         draw,
         "Nothing is paid to the owner, so a ratio above 100% rises as the book runs off, and may leave the chart.",
         height=3.2,
-        columns=len(books),
+        columns=len(lines),
     )
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from longevity.report.charts.canvas import chart
 from longevity.report.charts.kinds import bar_chart, bridge, draw_lines
 from longevity.report.exhibits import balance
-from longevity.report.exhibits.words import METHODS, label, method, regime
+from longevity.report.exhibits.words import METHODS, label, method
 from longevity.report.layout import Chart
 from longevity.report.numbers import Number, rough
 from longevity.solvency.balance.bridge import Bridge
@@ -21,6 +21,7 @@ from longevity.solvency.longevity.capital import LongevityCapital
 from longevity.solvency.longevity.risk import SCR_METHODS
 from longevity.study.results.balance import SheetPart
 from longevity.study.results.outputs import RunOutput
+from longevity.wording import regime_words
 
 
 def modules(sheet: SheetPart) -> Chart:
@@ -31,7 +32,7 @@ def modules(sheet: SheetPart) -> Chart:
     *names, total = balance.module_lines(sheet, "before")
     labels = [*(name for name in names if any(lines[name].value for lines in stages.values())), total]
     series = {words: [lines[name] for name in labels] for words, lines in stages.items()}
-    return bar_chart(f"The SCR by module, under {regime(sheet.regime)}", labels, series)
+    return bar_chart(f"The SCR by module, under {regime_words(sheet.regime)}", labels, series)
 
 
 def methods(series: Mapping[str, Sequence[Number]]) -> Chart:
@@ -43,7 +44,8 @@ def methods(series: Mapping[str, Sequence[Number]]) -> Chart:
 def run_off(results: RunOutput) -> Chart:
     """Return each regime's projected SCR, and each year's part of its risk margin."""
     held = {
-        regime(name): sheet.after.risk_margin_detail.projection for name, sheet in results.regimes.items()
+        regime_words(name): sheet.after.risk_margin_detail.projection
+        for name, sheet in results.regimes.items()
     }
     years = max((each.years_ahead for each in held.values()), key=len)
 
@@ -91,7 +93,9 @@ def _modules(sheet: BalanceSheet) -> Chart:
 @chart.register
 def _regimes(comparison: RegimeComparison) -> Chart:
     series = {
-        regime(name): [*map(rough, (sheet.after.risk_margin.value, sheet.after.own_funds, sheet.after.scr))]
+        regime_words(name): [
+            *map(rough, (sheet.after.risk_margin.value, sheet.after.own_funds, sheet.after.scr))
+        ]
         for name, sheet in comparison.sheets.items()
     }
     hedged = any(sheet.hedges for sheet in comparison.sheets.values())

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from longevity.report.exhibits import deal_terms, deals, model_risk, recognition
 from longevity.report.exhibits.balance import cleaned, line, lines
-from longevity.report.exhibits.words import method, premiums, regime, the_hedges
+from longevity.report.exhibits.words import method, premiums, the_hedges
 from longevity.report.layout import Point, Table
 from longevity.report.numbers import Number
 from longevity.study.results.balance import Line, SheetPart
 from longevity.study.results.outputs import RunOutput
+from longevity.wording import regime_words
 
 
 def points(results: RunOutput) -> list[Point]:
@@ -23,20 +24,21 @@ def points(results: RunOutput) -> list[Point]:
         found = {
             "The deal": deal_terms.described(results),
             "The cost": cost,
+            "The fee": deal_terms.fee_verdict(results),
             "If recognised" if without else "The effect": " ".join([ratio, *_next_rules(results), release]),
             "If not": without,
         }
     if results.candidates:
-        found["The candidates"] = deals.choice(results)
+        found["Candidates"] = deals.choice(results)
     found["Model risk"] = model_risk.spread(results)
     return [Point(lead, text) for lead, text in found.items() if text]
 
 
 def _next_rules(results: RunOutput) -> list[str]:
     """Return the ratio under the rules that replace the study's, if any do."""
-    sheet = results.regimes.get("eu-2027")
-    if results.balance_sheet.regime != "eu-2016" or sheet is None:
+    if (name := deal_terms.next_regime(results)) is None:
         return []
+    sheet = results.regimes[name]
     before, after = line(sheet, "solvency_ratio", "before"), line(sheet, "solvency_ratio", "after")
     if before.value is None or after.value is None:
         return []
@@ -49,7 +51,7 @@ def _next_rules(results: RunOutput) -> list[str]:
 def sentences(results: RunOutput) -> list[str]:
     """Return the cost, the relief and the ratio in plain words, or the position of a book without hedges."""
     sheet = results.balance_sheet
-    basis = f"under {regime(sheet.regime)}"
+    basis = f"under {regime_words(sheet.regime)}"
     before, after = line(sheet, "solvency_ratio", "before"), line(sheet, "solvency_ratio", "after")
     if not sheet.is_hedged:
         ratio = (
@@ -58,7 +60,7 @@ def sentences(results: RunOutput) -> list[str]:
             else f"the solvency ratio is {before.about}"
         )
         return [
-            f"The study has no hedge. Under {regime(sheet.regime)}, {ratio}: own funds are "
+            f"The study has no hedge. Under {regime_words(sheet.regime)}, {ratio}: own funds are "
             f"{line(sheet, 'own_funds', 'before').about}, against an SCR of {line(sheet, 'scr', 'before').about}."
             + _shortfall(sheet),
             f"The pensions are worth {Number(results.best_estimate).about}. The longevity module, by the "
@@ -122,9 +124,12 @@ def _cost(results: RunOutput) -> str:
             f"{the_hedges(results).capitalize()} {verdict}, which is the present value of {their} "
             f"{premiums(results)}. If the members live as long as expected, nothing comes back."
         )
+    back = f"{their} expected payments{basis} {value.about}"
+    if (value.value or 0) < 0:
+        back = f"the buyer expects{basis} to pay a further {_size(value).about}"
     return (
         f"{the_hedges(results).capitalize()} {verdict}: {their} {premiums(results)} are worth {premium.about} today, "
-        f"and {their} expected payments{basis} {value.about}."
+        f"and {back}."
     )
 
 
@@ -176,5 +181,5 @@ def table(results: RunOutput) -> Table:
         "scr": "SCR, all modules",
         "solvency_ratio": "Solvency ratio",
     }
-    title = f"The whole balance sheet under {regime(sheet.regime)}"
+    title = f"The whole balance sheet under {regime_words(sheet.regime)}"
     return replace(lines(sheet, title, labels, "", "solvency_ratio"), brief=True)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from longevity.report.exhibits.words import extrapolation, label, listed, method, regime
+from longevity.report.exhibits.words import label, listed, method
 from longevity.report.layout import Cell, Table
 from longevity.report.numbers import Number, Scale, rough, share
 from longevity.scenarios.estimates import Estimate
 from longevity.study.results.balance import Line, SheetPart, Stage
 from longevity.study.results.outputs import Results, RunOutput
+from longevity.wording import extrapolation_words, regime_words
 
 _LINES: dict[Line, str] = {
     "assets": "Investments",
@@ -128,7 +129,12 @@ def balance_sheet(sheet: SheetPart) -> Table:
     if _holds(sheet, "ineligible"):
         labels["surplus"] = "Eligible own funds less SCR"
     return lines(
-        sheet, f"The balance sheet under {regime(sheet.regime)}", labels, note, "own_funds", "solvency_ratio"
+        sheet,
+        f"The balance sheet under {regime_words(sheet.regime)}",
+        labels,
+        note,
+        "own_funds",
+        "solvency_ratio",
     )
 
 
@@ -218,13 +224,16 @@ def regimes(results: RunOutput) -> Table:
     if hedged and all(sheet.unrecognised for sheet in sheets.values()):
         ratios = (line(sheet, "solvency_ratio", "unrecognised") for sheet in sheets.values())
         rows.append(["Solvency ratio, without recognition", *ratios])
-    curves = {regime(name): extrapolation(sheet.assumptions.curve.method) for name, sheet in sheets.items()}
+    curves = {
+        regime_words(name): extrapolation_words(sheet.assumptions.curve.method)
+        for name, sheet in sheets.items()
+    }
     used = "by " + listed([f"{curve} for {name}" for name, curve in curves.items()])
     if len(set(curves.values())) == 1:
         used = "the same in all, so no change of extrapolation shows"
     return Table(
         "The whole balance sheet under each regime",
-        ["", *map(regime, sheets)],
+        ["", *map(regime_words, sheets)],
         rows,
         f"The same members, investments and hedges, with longevity by the {method(own.scr_method)}. "
         f"The curve is {used}.",
@@ -259,7 +268,7 @@ def risk_margins(results: RunOutput) -> Table:
     )
     return Table(
         "The risk margin of the whole balance sheet",
-        ["", *map(regime, results.regimes)],
+        ["", *map(regime_words, results.regimes)],
         rows,
         note,
         [booked],

@@ -6,12 +6,13 @@ import re
 from typing import TypeVar
 
 from longevity.report.exhibits.model_risk import left_out
-from longevity.report.exhibits.words import METHODS, label, method, principle, quoted, regime
+from longevity.report.exhibits.words import METHODS, label, method, principle, quoted
 from longevity.report.layout import Cell, Table
 from longevity.report.numbers import Number, plain, rough, share
 from longevity.study.results.by_age import HedgeAtAge
 from longevity.study.results.capital import LongevityRisk, method_key
 from longevity.study.results.outputs import Results, RunOutput, ValueOutput
+from longevity.wording import regime_words
 
 T = TypeVar("T")
 
@@ -108,14 +109,14 @@ def margins(results: RunOutput) -> Table:
     own, chosen = results.balance_sheet.regime, method(alone.scr_method)
     rows: list[list[Cell]] = [
         [
-            f"{regime(own)}, on the {method(key)}",
+            f"{regime_words(own)}, on the {method(key)}",
             *(Number.of(b.risk_margin_by_method[key]) for b in columns.values()),
         ]
         for key in alone.risk_margin_by_method
     ]
     rows += [
         [
-            f"{regime(name)}, on the {chosen}",
+            f"{regime_words(name)}, on the {chosen}",
             *(Number.of(b.risk_margin_by_regime[name]) for b in columns.values()),
         ]
         for name in alone.risk_margin_by_regime
@@ -129,7 +130,7 @@ def margins(results: RunOutput) -> Table:
         ["", *columns],
         rows,
         note,
-        [f"{regime(own)}, on the {chosen}"],
+        [f"{regime_words(own)}, on the {chosen}"],
     )
 
 

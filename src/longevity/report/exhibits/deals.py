@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.report.exhibits.prices import fee, notional
-from longevity.report.exhibits.words import label, principle, quoted, regime, setting
+from longevity.report.exhibits.prices import covers_a_share, fee
+from longevity.report.exhibits.words import label, principle, quoted, setting
 from longevity.report.layout import Cell, Table
 from longevity.report.numbers import Number, rough, share
 from longevity.study.results.deals import ExposurePart, RunningValues, Standing
 from longevity.study.results.outputs import CapitalOutput
 from longevity.study.results.prices import HedgePart
+from longevity.wording import regime_words
 
 _CAUSES = {
     "expected": "Mean pensions above the fixed leg",
@@ -45,7 +46,7 @@ def fees(hedge: HedgePart) -> list[Table]:
                 f"The fee at which {name} breaks even",
                 ["Regime", "Paid by the risk margin", "Paid by the risk margin and the SCR"],
                 [
-                    [regime(rules), fee(each.own_funds), fee(each.surplus)]
+                    [regime_words(rules), fee(each.own_funds), fee(each.surplus)]
                     for rules, each in hedge.break_even_fee.items()
                 ],
                 "For this swap alone. At the first fee own funds stay the same, and at the second own funds less the "
@@ -131,14 +132,17 @@ def defaults(results: CapitalOutput) -> list[Table]:
 
 
 def choice(results: CapitalOutput) -> str:
-    """Return what each candidate costs, and the solvency ratio that it gives."""
-    offers = [
-        f"{quoted(each.name)} costs {Number.of(each.cost).about}, removes "
-        f"{share(each.variance_removed.value, decimals=0)} of the variance and gives a solvency ratio of "
-        f"{share(each.solvency_ratio.value if each.solvency_ratio else None)}"
-        for each in results.candidates
-    ]
-    return f"{'; '.join(offers)}. Each ratio assumes that the supervisor accepts the basis risk."
+    """Return what each candidate costs, and the solvency ratio that it gives if it is recognised and if not."""
+    offers = []
+    for each in results.candidates:
+        ratio, without = each.solvency_ratio, each.solvency_ratio_unrecognised
+        offers.append(
+            f"{quoted(each.name)} costs {Number.of(each.cost).about}, removes "
+            f"{share(each.variance_removed.value, decimals=0)} of the variance, and gives a solvency "
+            f"ratio of {share(ratio.value if ratio else None)}"
+            + (f", or {share(without.value)} without recognition." if without else ".")
+        )
+    return "\n".join(offers)
 
 
 def candidates(results: CapitalOutput, *, brief: bool = False) -> list[Table]:
@@ -146,7 +150,9 @@ def candidates(results: CapitalOutput, *, brief: bool = False) -> list[Table]:
     if not (every := results.candidates):
         return []
     lines: dict[str, list[Cell]] = {
-        "Notional, in full": [notional(each.notional) for each in every],
+        "Notional, or share covered": [
+            (share if covers_a_share(each.type) else Number)(each.notional) for each in every
+        ],
         "Cost": [Number.of(each.cost) for each in every],
         "Variance removed, in all": [
             share(each.variance_removed.value, each.variance_removed.standard_error) for each in every
@@ -180,11 +186,13 @@ def candidates(results: CapitalOutput, *, brief: bool = False) -> list[Table]:
     note = (
         f"Each is added alone{' to the hedges' if results.hedges else ''}, on the same paths. Without any, the "
         f"solvency ratio is {share(every[0].solvency_ratio_before)}. The cost is the coupons or fees less the value as "
-        "booked. The variance is that of all the cash flows, in all and by cause."
+        "booked. The variance is that of all the cash flows, in all and by cause. The exposure is what the seller "
+        "may come to owe."
     )
     if waived:
         note += (
-            " An index hedge's relief depends on the supervisor. Without recognition the cost is paid and no "
+            " An index hedge's relief depends on whether the supervisor accepts its basis risk. Without "
+            "recognition the cost is paid and no "
             f"hedge gives relief{', not even those already held' if results.hedges else ''}."
         )
     rows = [[words, *cells] for words, cells in lines.items()]

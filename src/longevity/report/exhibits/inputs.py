@@ -5,13 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from longevity.report.exhibits.words import counted, given, label, quoted, regime, setting, settings
+from longevity.report.exhibits.words import counted, given, label, listed, quoted, setting, settings
 from longevity.report.layout import Table
 from longevity.report.numbers import Number, with_currency
+from longevity.study.results.manifest import Manifest, Named
 from longevity.study.results.outputs import CheckOutput, Output, Results, RunOutput
 from longevity.study.results.part import Settings
+from longevity.wording import regime_words
 
 ERRORS = "After ± stands one standard error of the simulation. It says nothing of errors in the model."
+
+_TABLE_KEYS = ("male_table", "female_table", "total_table")
+_COUNTRIES = {"nl": "the Netherlands", "be": "Belgium"}
+_PUBLISHED = {"ag2014": "the Dutch actuarial society's projection AG2014"}
 
 
 def currency(results: Output) -> str:
@@ -32,9 +38,38 @@ def what_was_read(results: Output) -> str:
             f"Read {counted(book.members, 'member')}{rows}, with pensions of "
             f"{_money(book.annual_amount)} a year{partners}."
         )
-    paths = "" if isinstance(results, CheckOutput) else f", on {results.paths:,} paths"
-    parts.append(f"Mortality follows {results.manifest.model.name}{paths}.")
+    parts.append(_mortality(results.manifest))
+    if not isinstance(results, CheckOutput):
+        parts.append(f"The simulation has {results.paths:,} paths.")
     return " ".join(parts)
+
+
+def _mortality(manifest: Manifest) -> str:
+    """Return what gives the best estimate and what the risk, and any one factor for the book's experience."""
+    held, model = manifest.model.settings, _model(manifest.model)
+    names = list(dict.fromkeys(str(held[key]) for key in _TABLE_KEYS if key in held))
+    tables = f"the table{'s' * (len(names) > 1)} {listed(names)}"
+    if not names:
+        said = f"Mortality follows {model}."
+    elif manifest.model.name == " and ".join(names):
+        said = f"Mortality follows {tables}, without any randomness."
+    elif year := held.get("table_base_year"):
+        said = f"Mortality starts from {tables} in {year}, and its trend and its risk follow {model}."
+    else:
+        said = f"The best estimate of mortality is {tables}, and the risk around it follows {model}."
+    book = manifest.settings.others.get("portfolio")
+    factor = book.get("experience") if isinstance(book, dict) else None
+    if isinstance(factor, int | float) and factor != 1:
+        said += f" The members' own mortality is taken as {100 * factor:.4g}% of that."
+    return said
+
+
+def _model(model: Named) -> str:
+    """Return a model's name, with what it is if it ships with the package."""
+    source, country = str(model.settings.get("source")), _COUNTRIES.get(model.name.split("-")[0])
+    if country and (kind := re.match(r"Our own (.+?) fit, not an official table", source)):
+        return f"an unofficial {kind[1]} model of {country} ({model.name})"
+    return _PUBLISHED.get(model.name, f"the model {quoted(model.name)}")
 
 
 def _money(amount: float) -> str:
@@ -87,7 +122,7 @@ def assumption_tables(results: Output) -> list[Table]:
 def rules(results: Results) -> Table:
     """Return the regime's parameters that are single numbers."""
     return Table(
-        f"Regulatory parameters of {regime(results.balance_sheet.regime)}",
+        f"Regulatory parameters of {regime_words(results.balance_sheet.regime)}",
         ["Parameter", "Value", "Source"],
         [[label(rule.parameter), setting(rule.value), rule.article] for rule in results.rules],
         "Not covered: loss absorption by technical provisions, and the transitional measures.",

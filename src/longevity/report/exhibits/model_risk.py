@@ -74,16 +74,16 @@ def alternatives(results: RunOutput) -> list[Table]:
     note = "The assets keep their value."
     if results.hedges:
         labels.append(f"Value of {the_hedges(results)}, less {premiums(results)}")
-        labels += [f"Hedged: {words}" for words in (*METHODS.values(), "solvency ratio")]
+        labels += [*(f"Hedged SCR, {words}" for words in METHODS.values()), "Solvency ratio, hedged"]
         note = (
             "Fixed legs, coupons and fees stay as struck on the main basis, and the assets keep their value."
         )
+    note = f"The SCRs are for longevity risk alone, without expenses. {note}"
     note += f" The alternatives are valued on {others[0].paths:,} paths."
-    for other in others:
-        if other.longevity.one_year != results.longevity.one_year:
-            note += (
-                f" {other.name} cannot be fitted again, so its one-year VaR estimates only the trend again."
-            )
+    if simpler := [other.name for other in others if other.longevity.one_year != results.longevity.one_year]:
+        note += (
+            f" {listed(simpler)} cannot be fitted again, so there the one-year VaR revises only the trend."
+        )
     columns = [_main(results), *(_other(results, other) for other in others)]
     figures = [[column[at] for column in columns] for at in range(len(labels))]
     rows: list[list[Cell]] = [[words, *row] for words, row in zip(labels, figures, strict=True)]

@@ -9,11 +9,11 @@ import numpy as np
 from longevity.report.exhibits.words import (
     given,
     label,
+    listed,
     method,
     premiums,
     principle,
     quoted,
-    regime,
     setting,
     the_hedges,
 )
@@ -22,6 +22,7 @@ from longevity.report.numbers import Number, plain, share, with_currency
 from longevity.scenarios.estimates import Estimate
 from longevity.study.results.outputs import CapitalOutput, PriceOutput
 from longevity.study.results.prices import HedgePart, PrinciplePrice
+from longevity.wording import principle_words, regime_words
 
 PRICES_IN_MILLIONS = 1e9
 """A price is quoted in full unless it is this large."""
@@ -30,6 +31,11 @@ PRICES_IN_MILLIONS = 1e9
 def notional(value: float) -> Number:
     """Return a notional, which is in money or a share of the book, and never in millions."""
     return plain(value, 0 if value >= 1000 or value == int(value) else 4)
+
+
+def covers_a_share(kind: str) -> bool:
+    """Return whether the notional of a type of hedge is a share of the book, and not an amount."""
+    return kind == "indemnity-swap"
 
 
 def fee(estimate: Estimate | None) -> Number:
@@ -56,7 +62,7 @@ def terms(results: PriceOutput) -> Table:
     columns: dict[str, list[Cell]] = {
         "Hedge": [hedge.name for hedge in hedges],
         "Type": [label(hedge.type.replace("-", " ")) for hedge in hedges],
-        "Notional": [notional(hedge.notional) for hedge in hedges],
+        "Notional": [(share if covers_a_share(hedge.type) else notional)(hedge.notional) for hedge in hedges],
         # A swap that is struck at a fee has no use for a level coupon.
         coupon: [Number.of(hedge.coupon) if hedge.fee is None else "" for hedge in hedges],
         "Risk loading": [Number.of(hedge.risk_loading) for hedge in hedges],
@@ -104,6 +110,8 @@ def principles(hedge: HedgePart) -> Table:
         f"The premium is the expected payments, worth {Number.of(hedge.expected_value).about} today, plus the loading.",
         "The principles that are not used may rest on fewer paths.",
     ]
+    if hedge.fair_fee:
+        notes.insert(1, "The fair fee is the share of the fixed leg that is worth that premium.")
     if any(each.settings_from == "quote" for each in prices):
         notes.append("Each principle is calibrated to the quote.")
     if any(each.settings_from == "illustrative" for each in prices):
@@ -116,7 +124,9 @@ def principles(hedge: HedgePart) -> Table:
             if hedge.fee is None
             else f"fee of {agreed_fee(hedge)}"
         )
-        notes.append(f"At its agreed {agreed} it is worth {Number.of(hedge.value).about}.")
+        notes.append(
+            f"At its agreed {agreed}, the principle that is used values it at {Number.of(hedge.value).about}."
+        )
     for each in prices:
         stated = ", ".join(_stated(name, value) for name, value in given(each.pricing_settings).items())
         free = ", so no risk premium" if each.pricing_settings.get("price_of_risk") == 0 else ""
@@ -133,19 +143,29 @@ def principles(hedge: HedgePart) -> Table:
 
 def _stated(name: str, value: object) -> str:
     if name == "regime":
-        return regime(str(value))
+        return regime_words(str(value))
     return f"{name.replace('_', ' ')} {setting(float(f'{value:.4g}') if isinstance(value, float) else value)}"
 
 
 def implied(hedge: HedgePart) -> list[Table]:
     """Return each principle's parameter at which an agreed fee is fair."""
     rows: list[list[Cell]] = [
-        [principle(each.pricing), label(name), "out of reach" if value is None else f"{value:.3g}"]
+        [principle(each.pricing), label(name), "none" if value is None else f"{value:.3g}"]
         for each in hedge.principles
         for name, value in each.implied_by_fee.items()
     ]
     title = f"What the fee of {quoted(hedge.name)} implies"
     note = "At this value, with its other settings as above, each principle finds the fee fair."
+    if lacking := [each for each in hedge.principles if None in each.implied_by_fee.values()]:
+        names = listed([principle_words(each.pricing) for each in lacking])
+        note += (
+            f' "None" means that {names} cannot find it fair at any value within the range that is searched.'
+        )
+        if all(each.value and each.value.value < 0 for each in lacking):
+            note += (
+                " The fee is simply more than can be asked in that way for the simulated risk. That need not make it a "
+                "bad quote: a seller also charges for its expenses, its capital and risks that the study leaves out."
+            )
     return [Table(title, ["Principle", "Parameter", "Value"], rows, note)] if rows else []
 
 

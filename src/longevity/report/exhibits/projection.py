@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 
 from longevity.over_time.paths import BEST_ESTIMATE
-from longevity.report.exhibits.words import label, quoted, regime, setting, settings
+from longevity.report.exhibits.words import label, quoted, setting, settings
 from longevity.report.layout import Cell, Point, Table
 from longevity.report.numbers import Number, plain, share
 from longevity.study.results.over_time import AccountsPart, DealPart, ProjectionPart, ProjectOutput
+from longevity.wording import regime_words
 
 _SOURCES = {
     "ufr_and_va": "UFR and VA",
@@ -57,24 +58,27 @@ def points(results: ProjectOutput) -> list[Point]:
         year = results.regimes.index(results.regimes[-1])
         gain = Number(path.after.capital_generation["rules"][year]).about
         said.append(
-            f"The change to {regime(results.regimes[-1])} adds {gain} to own funds less SCR in year {year}."
+            f"The change to {regime_words(results.regimes[-1])} adds {gain} to own funds less SCR in year {year}."
         )
     found = [Point("The run-off", " ".join(said))]
     if deal := path.deal:
         hurdle = share(float(str(results.settings["hurdle_rate"])))
         worth = Number(deal.net_present_value).about
+        meaning = "the change in what the owner can take out each year, discounted at that rate"
         found.append(
             Point(
-                "The deal", f"At a hurdle rate of {hurdle}, the hedges have a net present value of {worth}."
+                "The deal",
+                f"At a hurdle rate of {hurdle}, hedging has a net present value of {worth}: {meaning}.",
             )
         )
         said = [
-            f"Up to year {last} they cost {Number(sum(deal.coupons)).about} in coupons and fees, and "
-            f"{Number(sum(deal.drag)).about} in return forgone."
+            f"Up to year {last} it costs {Number(sum(deal.coupons)).about} in coupons and fees, and "
+            f"{Number(sum(deal.drag)).about} in the return that the money spent would have earned."
         ]
         if (margin := sum(deal.margin_not_released)) > _NOISE_SHARE * path.after.best_estimate[0]:
             said.append(
-                f"Risk margin of {Number(margin).about} that they release today is not released later."
+                f"Risk margin of {Number(margin).about} that it releases today would otherwise "
+                "have been released in these years."
             )
         said += [
             f"{quoted(cliff.hedge)} matures in year {cliff.year}, and its last {Number(cliff.relief_lost).about} of "
@@ -101,12 +105,9 @@ def summary(results: ProjectionPart) -> Table:
         rows[-1] += [Number(path.deal.net_present_value)] if path.deal else []
     books = list(stages(results, BEST_ESTIMATE))
     header = [f"{words} {book}" for words in ("Lowest ratio", "Last own funds") for book in books]
-    return Table(
-        "Each path",
-        ["", *header, *(["Net present value"] * (len(books) - 1))],
-        rows,
-        "A named path's lowest ratio is from the year in which it leaves the best estimate.",
-    )
+    header += ["Net present value"] * (len(books) - 1)
+    note = "A named path's lowest ratio is from the year in which it leaves the best estimate."
+    return Table("Each path", ["", *header], rows, note if len(results.paths) > 1 else "")
 
 
 def _by_year(
@@ -117,7 +118,9 @@ def _by_year(
 
 def solvency(results: ProjectionPart, name: str, years: Sequence[int]) -> Table:
     """Return own funds, the SCR and the ratio on one path."""
-    columns: dict[str, Sequence[Cell]] = {"Ends in": [date[:4] for date in results.dates]}
+    columns: dict[str, Sequence[Cell]] = {
+        "Ends in": [Number(int(date[:4]), kind="year") for date in results.dates]
+    }
     for book, accounts in stages(results, name).items():
         columns[f"Own funds {book}"] = [*map(Number, accounts.own_funds)]
         columns[f"SCR {book}"] = [*map(Number, accounts.scr)]
@@ -166,10 +169,10 @@ def deal(results: ProjectionPart, name: str, part: DealPart, years: Sequence[int
         "More for the owner": part.distributable,
     }
     return Table(
-        f"{path_label(name)}: what day one hides",
+        f"{path_label(name)}: what hedging costs and brings each year",
         ["Year", *held],
         _by_year(results, years, [[*map(Number, each)] for each in held.values()]),
-        "The owner takes out whatever the hedges add to own funds beyond the target ratio; that column, discounted "
+        "The owner takes out whatever the hedges add to own funds beyond the target ratio; that, discounted "
         "at the hurdle rate, is the net present value. In the last year the hedges end at their booked value, and "
         "all relief is given back.",
         millions_from=1e6,

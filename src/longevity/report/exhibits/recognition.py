@@ -20,10 +20,10 @@ def unrecognised(results: RunOutput) -> str:
     """Return the answer without the relief, or "" if there is none to lose."""
     if not any(each.recognised for each in _verdicts(results).values()):
         return ""
-    sheet, rest = results.balance_sheet, "the cost is paid and the relief is not had"
+    sheet, rest = results.balance_sheet, "the cost is still paid, but no capital is released"
     ratio, funds, scr = (line(sheet, name, "unrecognised") for name in ("solvency_ratio", "own_funds", "scr"))
     return (
-        f"If the supervisor does not recognise {the_hedges(results)}, {rest}: the solvency ratio is then "
+        f"If the supervisor does not recognise {the_hedges(results)}, {rest}. The solvency ratio is then "
         f"{'undefined' if ratio.value is None else ratio.about}, with own funds of {funds.about} against an SCR of "
         f"{scr.about}."
     )
@@ -69,8 +69,8 @@ def _flagged(subject: str, evidence: EvidencePart) -> str:
     amount = Number(stressed * evidence.unhedged["standard_formula"].value)
     return (
         f"A supervisor may allow none of the relief from {subject} (Article 210). It releases {amount.about} under "
-        f"the standard stress, which is {stressed:.0%} of the longevity SCR. But with the book's own risks "
-        f"switched on, it {moves('one_year')} and {moves('run_off')}."
+        f"the standard stress, which is {stressed:.0%} of the longevity SCR. But once chance in the "
+        f"members' deaths and the book's other risks are counted, it {moves('one_year')} and {moves('run_off')}."
     )
 
 

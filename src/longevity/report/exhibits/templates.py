@@ -5,11 +5,11 @@ from __future__ import annotations
 from itertools import groupby
 
 from longevity.report.exhibits.balance import columns
-from longevity.report.exhibits.words import regime
 from longevity.report.layout import Cell, Chapter, Exhibit, Table
 from longevity.report.numbers import Number
 from longevity.solvency.balance.templates import TITLES
 from longevity.study.results.outputs import Results
+from longevity.wording import regime_words
 
 _CAVEAT = (
     "An aid to reconciliation, and not a filing. The codes are from a secondary copy of an older taxonomy, so check "
@@ -28,5 +28,5 @@ def chapter(results: Results) -> Chapter:
             [row.item, row.row, *(Number(getattr(row, stage)) for stage in stages)] for row in found
         ]
         exhibits.append(Table(f"{name} {TITLES.get(name, '')}", ["", "Row", *stages.values()], rows))
-    title = f"Rows of the reporting templates, under {regime(results.balance_sheet.regime)}"
+    title = f"Rows of the reporting templates, under {regime_words(results.balance_sheet.regime)}"
     return Chapter("Templates", title, [_CAVEAT, *exhibits] if exhibits else [])

@@ -6,18 +6,10 @@ from collections.abc import Mapping, Sequence
 
 from longevity.study.results.capital import method_key
 from longevity.study.results.outputs import PriceOutput
+from longevity.wording import principle_words
 
 METHODS = {"standard_formula": "standard formula", "one_year": "one-year VaR", "run_off": "run-off VaR"}
-_PRINCIPLES = {
-    "risk-neutral": "Risk-neutral",
-    "equivalent-utility": "Equivalent utility",
-    "sharpe-ratio": "Sharpe ratio",
-    "wang": "Wang transform",
-    "cost-of-capital": "Cost of capital",
-}
 _ABBREVIATIONS = {"scr": "SCR", "mcr": "MCR", "ufr": "UFR", "ifrs17": "IFRS 17"}
-_REGIMES = {"eu-2016": "Solvency II (2016 rules)", "eu-2027": "Solvency II (2027 rules)", "uk": "Solvency UK"}
-_EXTRAPOLATIONS = {"smith-wilson": "Smith-Wilson", "eu-2027": "2027 extrapolation"}
 
 
 def label(name: str) -> str:
@@ -33,17 +25,7 @@ def method(name: str) -> str:
 
 def principle(name: str) -> str:
     """Return the words for a pricing principle."""
-    return _PRINCIPLES.get(name, label(name))
-
-
-def regime(name: str) -> str:
-    """Return the words for a set of rules."""
-    return _REGIMES.get(name, name)
-
-
-def extrapolation(name: str | None) -> str:
-    """Return the words for a curve's method."""
-    return _EXTRAPOLATIONS.get(name or "", name or "")
+    return label(principle_words(name).removeprefix("the ").removesuffix(" principle"))
 
 
 def listed(words: Sequence[str]) -> str:

@@ -11,6 +11,7 @@ from longevity.report.exhibits.words import label, method
 from longevity.report.numbers import Number, Scale
 from longevity.report.workbook.cells import Sheet, number_format
 from longevity.study.results.outputs import Results
+from longevity.wording import regime_words
 
 _FACTOR = "0.000000"
 _RATE = "0.000%"
@@ -81,7 +82,8 @@ def risk_margins(book: object, results: Results) -> None:
             f"adjustment. Longevity is by the {method(sheet.scr_method)}. The last columns are the modules of "
             "the whole balance sheet's SCR, before diversification."
         )
-        _sheet(book, f"Risk margin {name}", f"The risk margin under {name}, rebuilt", note, columns, totals)
+        title = f"The risk margin under {regime_words(name)}, rebuilt"
+        _sheet(book, f"Risk margin {name}", title, note, columns, totals)
 
 
 def _projections(results: Results, regime: str) -> dict[str, tuple[list[float], float]]:

@@ -62,7 +62,7 @@ class Assets:
             for time, amount in flows.items():
                 if not (0 <= time <= HORIZON and math.isfinite(amount)):
                     raise InputError(
-                        f"The assets pay {amount:g} at time {time:g}. Give finite amounts, at 0 to {HORIZON} "
+                        f"The assets pay {amount:,.12g} at time {time:g}. Give finite amounts, at 0 to {HORIZON} "
                         "years from the valuation date."
                     )
             object.__setattr__(self, "cash_flows", flows)

@@ -34,6 +34,7 @@ from longevity.solvency.modules.module import Charges, Module
 from longevity.solvency.modules.values import Valuer
 from longevity.solvency.regimes import REGIMES, RISKS, Regime, get_regime
 from longevity.solvency.settings import BalanceSettings
+from longevity.wording import extrapolation_words, regime_words
 
 NOTABLE_RATIO_CHANGE = 0.01
 
@@ -301,8 +302,9 @@ def balance_sheet(
         )
     if regime_curve(rates, rules) is not rates:
         warn(
-            f"The curve is extrapolated by {rates.settings['method']!r}, but {rules.name} prescribes "
-            f"{rules.extrapolation!r}. It is used as given; build it with that method to follow the rules."
+            f"The curve is built by {extrapolation_words(rates.settings['method'])}, but {regime_words(rules.name)} "
+            f"prescribes {extrapolation_words(rules.extrapolation)}. It is used as given; to follow the rules, "
+            f'build it with method = "{rules.extrapolation}".'
         )
     given = assets if isinstance(assets, Assets) else Assets(assets)
     return _sheet(

@@ -10,6 +10,7 @@ from longevity.arrays import FloatArray
 from longevity.errors import warn
 from longevity.scenarios.estimates import Estimate
 from longevity.solvency.longevity.risk import LongevityRisk
+from longevity.wording import readable
 
 _WIDEST_INTERVAL = 0.05
 _WIDEST_HEDGED_INTERVAL = 0.1
@@ -28,7 +29,7 @@ def check_paths(capital: LongevityRisk, method: str, scr: Estimate) -> None:
     ).sum() < _FEWEST_TAIL_PATHS or scr.high - scr.low > 2 * _WIDEST_INTERVAL * scr.value:
         warn(
             f"{len(loss):,} paths are too few for the {method} SCR: its 95% interval runs from "
-            f"{scr.low:,.4g} to {scr.high:,.4g}. Add paths."
+            f"{readable(scr.low)} to {readable(scr.high)}. Add paths."
         )
 
 
@@ -57,7 +58,8 @@ def check_hedges(capital: LongevityRisk, methods: Sequence[str]) -> None:
             if hedged.high - hedged.low > 2 * _WIDEST_HEDGED_INTERVAL * max(gross, hedged.value):
                 warn(
                     f"{label}: the paths are too few for the hedged {method} SCR, whose 95% interval runs from "
-                    f"{max(hedged.low, 0):,.4g} to {hedged.high:,.4g}. Noise tends to raise it. Add paths."
+                    f"{readable(max(hedged.low, 0))} to {readable(hedged.high)}. "
+                    "Noise tends to raise it. Add paths."
                 )
 
 
