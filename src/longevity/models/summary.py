@@ -23,6 +23,7 @@ class IndexSummary:
     `index` runs to the last year of data, and so do each year's weights in the likelihood and in the dynamics.
     Indices of one `family` have their dynamics estimated together: random walks, or AR(1)s if they have a parent.
     `past_size` and `last_size` are `outline`s of the population, over all years and in the last one.
+    `residual_ages` and `residual_years` are the `main_pattern` of the residuals; an older summary has none.
     """
 
     factor: str
@@ -34,12 +35,17 @@ class IndexSummary:
     index_weights: FloatArray
     past_size: FloatArray
     last_size: FloatArray
+    residual_ages: FloatArray | None = None
+    residual_years: FloatArray | None = None
 
     def __post_init__(self) -> None:
-        series = ("index", "likelihood_weights", "index_weights")
-        for name in (*series, "past_size", "last_size"):
+        by_year, axes = ["index", "likelihood_weights", "index_weights"], {"past_size": 2, "last_size": 2}
+        if self.residual_ages is not None or self.residual_years is not None:
+            by_year.append("residual_years")
+            axes["residual_ages"] = 1
+        for name in (*by_year, *axes):
             values = frozen(getattr(self, name))
-            fits = values.shape == (len(self.index),) if name in series else values.ndim == 2
+            fits = values.ndim == axes[name] if name in axes else values.shape == (len(self.index),)
             if not (fits and values.size and np.isfinite(values).all()):
                 raise InputError(f"The summary of {self.factor!r} has a damaged {name}. Fit the model again.")
             object.__setattr__(self, name, values)
@@ -48,6 +54,12 @@ class IndexSummary:
         """Return the smooth population as ages x years, with each year's weight; later years repeat the last."""
         past = _drawn(self.past_size, ages, len(self.index)) * self.likelihood_weights
         return np.hstack([past, np.repeat(_drawn(self.last_size, ages, 1), later_years, axis=1)])
+
+    def residuals(self, ages: int, later_years: int) -> tuple[FloatArray, FloatArray]:
+        """Return the residuals' main pattern by age and by year; later years have no residuals."""
+        if self.residual_ages is None or self.residual_years is None:
+            return np.zeros(ages), np.zeros(len(self.index) + later_years)
+        return self.residual_ages, np.pad(self.residual_years, (0, later_years))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -70,6 +82,10 @@ class FitSummary:
         ordered = all(part.parent in (None, *factors[:at]) for at, part in enumerate(self.parts))
         if not (factors and ordered and all(len(state) == len(factors) for state in self.states)):
             raise InputError("The summary of the fit does not match its own indices. Fit the model again.")
+        if any(
+            part.residual_ages is not None and len(part.residual_ages) != self.ages for part in self.parts
+        ):
+            raise InputError("The summary of the fit does not match its own ages. Fit the model again.")
 
     def rows(self, names: Sequence[str]) -> list[int]:
         """Return the position of each index among a model's factors."""
@@ -105,6 +121,21 @@ def outline(exposure: FloatArray, deaths: FloatArray) -> FloatArray:
     weights = np.sqrt(deaths.ravel()[known])
     found = np.linalg.lstsq(design[known] * weights[:, None], np.log(exposure.ravel()[known]) * weights)[0]
     return np.asarray(found.reshape(terms), dtype=np.float64)
+
+
+def main_pattern(residuals: FloatArray, deaths: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return a vector by age and one by year whose product is nearest to the `residuals`, in deaths.
+
+    Each age and year counts inversely to its expected `deaths`, so this is about what a second Lee-Carter term
+    would find. A grid so small that the pattern would give its cells away gets zeros.
+    """
+    by_age, by_year = np.sqrt(deaths.sum(axis=1)), np.sqrt(deaths.sum(axis=0))
+    if min(np.count_nonzero(by_age), np.count_nonzero(by_year)) < _CELLS_PER_DEGREE:
+        return np.zeros_like(by_age), np.zeros_like(by_year)
+    scale = np.outer(by_age, by_year)
+    left, sizes, right = np.linalg.svd(residuals / np.where(scale > 0, scale, 1.0), full_matrices=False)
+    sign = np.sign(max(right[0], key=abs))
+    return sign * sizes[0] * left[:, 0] * by_age, sign * right[0] * by_year
 
 
 def _drawn(coefficients: FloatArray, ages: int, years: int) -> FloatArray:

@@ -14,11 +14,13 @@ from longevity.errors import collect_warnings
 from longevity.models import shipped_basis, update_model, with_excess
 from longevity.models.fitting.linear.dynamics import estimate_on_paths
 from longevity.models.fitting.time_series import Arima, Process, estimate_jointly
+from longevity.models.summary import main_pattern
 from longevity.models.variants import with_deviation, with_tables, with_trend
 from longevity.solvency.longevity.linear_refit import LinearRefit
+from longevity.solvency.longevity.position import position
 from tests.books import AG2014, RATE, book, fitted, member, partner
 from tests.models.fitting import made_up
-from validation.refits import both
+from validation.refits import CURVE, Comparison
 from validation.risk import fund
 
 SETTINGS = lg.CapitalSettings(one_year="linear-refit", projection_paths=1024, projection_dates=4)
@@ -70,15 +72,48 @@ def test_the_loss_and_a_hedges_gain_are_the_full_refits_on_every_path(model, lat
     scenarios = model.simulate(32, valuation_date=date(model.last_year + later[0], *later[1:]))
     swap = lg.SurvivorSwap(sex="male", age=70, term=30)
     hedges = [lg.Hedge(swap, valuation="best-estimate"), lg.Hedge(swap)]
-    exact, linear = both(BOOK, hedges, scenarios)
+    exact, linear = Comparison(BOOK, scenarios).positions(BOOK, hedges)
     assert agree(exact.loss, linear.loss, 0.02)
     assert agree(exact.settled[0], linear.settled[0], 0.02)
     assert agree(exact.unsettled[1], linear.unsettled[1], 0.02)
 
 
+def test_a_weak_index_with_a_rival_in_its_residuals_needs_their_pattern():
+    rival = 0.1 * np.outer(np.cos(made_up.AGES / 5), np.sin(made_up.YEARS / 2))
+    weak = made_up.BASE[:, None] + np.outer(made_up.LOADING, made_up.walk(1, -0.2, 0.5))
+    model = lg.fit_model("lc", made_up.experience(weak + rival, exposure=3e3)).model
+    (part,), scenarios = model.summary.parts, model.simulate(32)
+    comparison = Comparison(book(), scenarios)
+    exact, linear = comparison.positions(book())
+    assert agree(exact.loss, linear.loss, 0.02)
+    older = replace(model.summary, parts=(replace(part, residual_ages=None, residual_years=None),))
+    blind = replace(comparison.refit, fit=LinearRefit.of(replace(model, summary=older).simulate(32)).fit)
+    found = position(book(), [], comparison.paths[1], CURVE, horizon=1, learn=True, outlook=blind)
+    assert np.std(found.loss - exact.loss) > 2 * np.std(linear.loss - exact.loss)
+
+
+def test_the_main_pattern_finds_a_product_and_keeps_a_small_grid_to_itself():
+    rng = np.random.default_rng(1)
+    residuals, deaths = np.outer(rng.normal(size=9), rng.normal(size=7)), rng.uniform(5, 500, (9, 7))
+    residuals[:, 2] = deaths[:, 2] = 0.0
+    np.testing.assert_allclose(np.outer(*main_pattern(residuals, deaths)), residuals, atol=1e-12)
+    assert not np.outer(*main_pattern(residuals[:5], deaths[:5])).any()
+
+
+def test_the_regression_sees_what_a_refit_does_to_a_hedge():
+    """A q-forward is all but linear in the later shocks, so its mean is its value on the best estimate."""
+    forward = lg.QForward(sex="male", age=75, term=10)
+    hedges = [lg.Hedge(forward), lg.Hedge(forward, valuation="best-estimate")]
+    scenarios = lg.be_2024().simulate(512, valuation_date=YEAR_END)
+    found = position(BOOK, hedges, scenarios, CURVE, horizon=1, learn=True, outlook=LinearRefit.of(scenarios))
+    regressed, direct = found.gains
+    assert np.std(regressed - direct) < 0.03 * np.std(direct)
+
+
 def test_the_shipped_summary_gives_what_the_data_give(reference_data):
     model = fit_basis(read_countries(reference_data / "hmd-recent"), "nl").model
-    exact, linear = both(fund("female"), [], *(m.simulate(32, valuation_date=YEAR_END) for m in (model, NL)))
+    paths = (each.simulate(32, valuation_date=YEAR_END) for each in (model, NL))
+    exact, linear = Comparison(fund("female"), *paths).positions(fund("female"))
     assert agree(exact.loss, linear.loss, 0.02)
 
 
@@ -202,10 +237,37 @@ def test_a_saved_model_keeps_its_summary_and_one_from_before_summaries_gets_it(t
     assert scr(lg.read_model(path), None) == pytest.approx(wanted)
 
 
+def _saved_with(path, model, change):
+    lg.save_model(model, path)
+    document = json.loads(path.read_text())
+    for part in document["model"]["summary"]["parts"]:
+        change(part)
+    path.write_text(json.dumps(document))
+    return lg.read_model(path)
+
+
+def test_a_saved_summary_without_residuals_opens_and_gets_them_from_any_data(tmp_path):
+    def older(part):
+        del part["residual_ages"], part["residual_years"]
+
+    path, wanted = tmp_path / "model.json", scr(li_lee(), None)
+    assert scr(_saved_with(path, li_lee(), older), None) == pytest.approx(wanted, rel=1e-4)
+    bare = _saved_with(path, replace(li_lee(), calibration=None), older)
+    assert scr(bare, None) == pytest.approx(wanted, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["residual_ages", "residual_years"])
+@pytest.mark.parametrize("value", [None, [1.0, 2.0]])
+def test_a_damaged_pattern_is_refused(tmp_path, name, value):
+    with pytest.raises(lg.InputError, match="Fit the model again"):
+        _saved_with(tmp_path / "model.json", NL, lambda part: part.update({name: value}))
+
+
 @pytest.mark.parametrize("name", ["nl-2023", "be-2024"])
 def test_a_summary_has_too_few_numbers_to_hold_any_data(name):
     for part in shipped_basis(name).summary.parts:
         assert part.past_size.size + part.last_size.size == 28
+        assert part.residual_ages.size + part.residual_years.size == 91 + len(part.index)
         assert {*part.likelihood_weights, *part.index_weights} == {0, 1}
 
 

@@ -94,7 +94,7 @@ def test_between_year_ends_a_refit_on_exact_deaths_is_the_drift_view_on_every_pa
 def test_paths_without_a_finite_value_are_refused():
     def explosive(block):
         lost = replace(block, shocks=lambda years: np.nan * block.shocks(years))
-        return lost, lost, np.zeros((0, block.paths))
+        return lost, lost
 
     with pytest.raises(lg.ConvergenceError, match="8 of 8 paths have no finite value"):
         position(book(), [], AG2014.simulate(8), lg.flat_curve(RATE), horizon=1, outlook=explosive)

@@ -56,8 +56,8 @@ class _Fields(BaseModel):
     summary: FitSummary | None = None
 
     def model(self) -> MortalityModel:
-        """Return the model; a file with its data but from before summaries gets one."""
-        summary = self.summary or (self.calibration.summary() if self.calibration else None)
+        """Return the model; one with its data is summarised afresh, since an older file holds less."""
+        summary = (self.calibration.summary() if self.calibration else None) or self.summary
         return MortalityModel(**dict(self.model_copy(update={"summary": summary})))
 
 

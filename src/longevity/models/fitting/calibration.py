@@ -26,7 +26,7 @@ from longevity.models.fitting.settings import Settings
 from longevity.models.fitting.submodel import Solution, Submodel
 from longevity.models.fitting.time_series import Arima, Process, as_dynamics, residual_covariance
 from longevity.models.model import MortalityModel
-from longevity.models.summary import FitSummary, IndexSummary, outline
+from longevity.models.summary import FitSummary, IndexSummary, main_pattern, outline
 from longevity.models.surface import CohortEffect, Predictor, Surface
 
 Projection = tuple[list[Surface], list[Process], FloatArray]
@@ -118,13 +118,17 @@ class SubmodelCalibration:
     def _index_summaries(self) -> tuple[IndexSummary, ...]:
         return tuple(self._index_summary(s, self._factor(s, s.form.terms[0].name)) for s in self.submodels)
 
-    def _index_summary(self, submodel: Submodel, factor: str) -> IndexSummary:
+    def _index_summary(
+        self, submodel: Submodel, factor: str, offset: FloatArray | float = 0.0
+    ) -> IndexSummary:
         """Return the summary of a likelihood whose index is a random walk of its own."""
         assert submodel.parameters is not None
         years, last = submodel.data[0].years, submodel.last_exposure
         weights = self.settings.likelihood_weights(years)
         cells = weigh(submodel.form, submodel.data, weights, self.settings.clip)
         rates = (cells.deaths.sum(axis=1) / cells.exposure.sum(axis=1))[:, None]
+        fitted = cells.exposure * np.exp(submodel.parameters.predictor(cells.cohorts) + offset)
+        by_age, by_year = main_pattern(cells.weights * (cells.deaths - fitted), cells.weights * fitted)
         return IndexSummary(
             factor=factor,
             parent=None,
@@ -135,6 +139,8 @@ class SubmodelCalibration:
             index_weights=self.settings.index_weights(years) * cells.seen_years,
             past_size=outline(cells.exposure, cells.weights * cells.exposure * rates),
             last_size=outline(last, last * rates),
+            residual_ages=by_age,
+            residual_years=by_year,
         )
 
     def _solved(self, solutions: Sequence[Solution]) -> Self:

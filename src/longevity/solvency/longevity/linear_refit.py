@@ -12,24 +12,22 @@ from longevity.models.fitting.linear.refit import LinearFit, Refitted, followers
 from longevity.models.rates import Revision
 from longevity.scenarios.block import Block
 from longevity.scenarios.scenario_set import Scenarios
-from longevity.solvency.longevity.refit import twelve_months
+from longevity.solvency.longevity.refit import RefittedBlock, twelve_months
 
 _LEAST_STRENGTH = 5
 _MOST_QUIET_YEARS = 5
 
 
 @dataclass(eq=False, kw_only=True)
-class _RevisedBlock(Block):
+class _RevisedBlock(RefittedBlock):
     """Paths that, after their first year, take the indices and the age parameters of their own refits.
 
-    With `around`, a best estimate from the factors, later shocks move the indices as they move that one's.
     After a part year, what the twelve months changed is delayed by as much; `first` holds their indices.
     """
 
     fit: LinearFit
     refitted: Refitted
     first: FloatArray
-    around: Block | None = None
 
     @property
     def _delay(self) -> float:
@@ -60,7 +58,7 @@ class _RevisedBlock(Block):
         at, rows = followers(self.model, fit.summary)[position], fit.summary.rows(self.model.dynamics.names)
         loaded = [rows[each] for each in (at, fit.parents[at]) if each is not None]
         shares = (np.array(years) - self.begins).clip(0.0, 1.0)
-        return Revision(self.refitted.changes[at], np.array(loaded), shares)
+        return Revision(self.refitted.changes(at), np.array(loaded), shares)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +87,8 @@ class LinearRefit:
             if not scenarios.start and optimum.strength < _LEAST_STRENGTH:
                 warn(
                     f"The {part.factor} index of model {origin.name!r} hardly stands out from the chance in its "
-                    'deaths, so one_year = "linear-refit" can be 5% or more from the full refit. Check it against '
-                    '"refit", or fit to more years or more lives.'
+                    'deaths, so one_year = "linear-refit" can be several percent from the full refit. Check it '
+                    'against "refit", or fit to more years or more lives.'
                 )
         return cls(fit)
 
@@ -102,22 +100,9 @@ class LinearRefit:
         normals = rng.standard_normal((block.paths, *expected.shape), dtype=np.float32)
         return np.divide(np.moveaxis(normals, 0, -1), np.sqrt(expected)[:, :, None], order="C")
 
-    def __call__(self, block: Block) -> tuple[Block, Block, FloatArray]:
-        """Return the best estimate after one year, the paths around it, and the refitted indices."""
-        known, year = block.known_at(block.begins + 1, learn=True), twelve_months(block)
-        first = year.factors(block.start + 1)[block.start, self.fit.summary.rows(block.model.dynamics.names)]
+    def __call__(self, block: Block) -> tuple[Block, Block]:
+        """Return the best estimate after one year, and the paths around it."""
+        rows = self.fit.summary.rows(block.model.dynamics.names)
+        first = twelve_months(block).factors(block.start + 1)[block.start, rows]
         refitted = self.fit(first, self.chance(block))
-        revised = _RevisedBlock(
-            model=known.model,
-            timeline=known.timeline,
-            paths=known.paths,
-            shocks=known.shocks,
-            noise=known.noise,
-            rating_errors=known.rating_errors,
-            start=known.start,
-            drifts=known.drifts,
-            fit=self.fit,
-            refitted=refitted,
-            first=first,
-        )
-        return revised, replace(revised, shocks=block.shocks, around=known), refitted.state
+        return _RevisedBlock.outlook(block, fit=self.fit, refitted=refitted, first=first)

@@ -32,23 +32,25 @@ _PREMIUM_PATHS = 4096
 Statistic = Callable[[Sample, FloatArray, FloatArray], float]
 """Turns a sample, the loss without hedges and the loss with them into a figure."""
 
-Outlook = Callable[[Block], tuple[Block, Block, FloatArray]]
-"""Gives a block's best estimate at the horizon, its later paths around that, and rows that describe its state."""
+Outlook = Callable[[Block], tuple[Block, Block]]
+"""Gives a block's best estimate at the horizon, and its later paths around that."""
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
     """Changes in value against today's expectation, as present values at the valuation date.
 
-    A hedge's gain is `settled`, plus the regression of `unsettled` on the state `features`. A `centred`
-    hedge is valued at its mean, so its gain averages zero, less any market risk premium that it is expected
-    to lose, in `premiums_lost`. Rows are hedges or features, columns are paths.
+    A hedge's gain is `settled`, plus the regression of `unsettled` on the state `features` and, after a refit,
+    on its own value on the `refitted` best estimate. A `centred` hedge is valued at its mean, so its gain
+    averages zero, less any market risk premium that it is expected to lose, in `premiums_lost`.
+    Rows are hedges or features, columns are paths.
     """
 
     sample: Sample
     loss: FloatArray
     settled: FloatArray
     unsettled: FloatArray
+    refitted: FloatArray
     features: FloatArray
     centred: tuple[bool, ...]
     premiums_lost: FloatArray | float = 0.0
@@ -60,9 +62,11 @@ class Position:
 
     def _gains(self, paths: IntArray, sample: Sample) -> FloatArray:
         gains = self.settled[:, paths]
-        for gain, unsettled, centred in zip(gains, self.unsettled, self.centred, strict=True):
+        for gain, unsettled, own, centred in zip(
+            gains, self.unsettled, self.refitted, self.centred, strict=True
+        ):
             if unsettled.any():
-                gain += conditional_mean(unsettled[paths], self.features[:, paths])
+                gain += conditional_mean(unsettled[paths], np.vstack([self.features[:, paths], own[paths]]))
             if centred:
                 gain -= sample.average(gain)
         gains -= np.reshape(self.premiums_lost, (-1, 1))
@@ -129,7 +133,7 @@ def position(
     book = Book(portfolio, scenarios, curve, horizon, covers=covers) if portfolio else None
     basis = Basis(scenarios, curve, book)
     if book and tail_level:
-        scenarios = replace(scenarios, tail=_tail(book, scenarios, horizon, learn, tail_level))
+        scenarios = replace(scenarios, tail=tail_of(book, scenarios, horizon, learn, tail_level))
     bases = [basis.of(hedge.legal_form) for hedge in hedges]
     for hedge, own in zip(hedges, bases, strict=True):
         hedge.instrument.years_left(own)  # It may need the members, who do not travel with the paths.
@@ -139,14 +143,14 @@ def position(
             f"{label}: {lost:,} of {scenarios.paths:,} paths have no finite value, as happens when a refit makes "
             'a factor explosive. Fit other years, or use one_year = "drift".'
         )
-    settled, unsettled, features = np.split(rows[1:], [len(hedges), 2 * len(hedges)])
+    settled, unsettled, refitted, features = np.split(rows[1:], len(hedges) * np.arange(1, 4))
     centred = tuple(hedge.valuation != "best-estimate" for hedge in hedges)
     for index, hedge in enumerate(hedges):
         if not centred[index]:
             settled[index] -= present_values([hedge.instrument], bases[index], scenarios.central())[0]
     loss = rows[0] - (book.best_estimate if book else 0.0)
     premiums = np.array([_premium_lost(*each, horizon) for each in zip(hedges, bases, strict=True)])
-    return Position(scenarios.sample, loss, settled, unsettled, features, centred, premiums)
+    return Position(scenarios.sample, loss, settled, unsettled, refitted, features, centred, premiums)
 
 
 def _premium_lost(hedge: Hedge, basis: Basis, horizon: int | None) -> float:
@@ -174,9 +178,9 @@ def _read(
     outlook: Outlook | None,
     block: Block,
 ) -> FloatArray:
-    """Return the book's value, each hedge's settled part, each one's unsettled part, and the features."""
-    known, state, features = block, None, list[FloatArray]()
-    settled, unsettled = np.zeros((2, len(hedges), block.paths))
+    """Return the book's value, the hedges' settled parts, unsettled parts and refitted values, and the features."""
+    known, features = block, list[FloatArray]()
+    settled, unsettled, refitted = np.zeros((3, len(hedges), block.paths))
     if horizon is not None:
         year, time = block.start + horizon, block.begins + horizon
         known, onward = (block.known_at(time, learn=learn, random=random) for random in (False, True))
@@ -185,7 +189,7 @@ def _read(
             factors = known.factors(math.ceil(time))[block.start : math.ceil(time), :-1]
             features = [*factors[-1], *(factors.mean(axis=0) if len(factors) > 1 else ())]
         if outlook:
-            known, onward, state = outlook(block)
+            known, onward = outlook(block)
     if book:
         known.factors(book.years)  # A hedge's shorter term would have them made twice.
     for index, (hedge, basis) in enumerate(zip(hedges, bases, strict=True)):
@@ -201,18 +205,21 @@ def _read(
             # The same later shocks without the earlier ones take most of the noise out of the regression.
             without = instrument.payments(control, basis)
             unsettled[index] = basis.present_value(payments - without, year)
+            if outlook:
+                # A refit also moves the age parameters and the dynamics, of which the factors tell nothing.
+                refitted[index] = basis.present_value(instrument.payments(known, basis), year)
             own_risks = basis.scenarios.sampling_risk or basis.scenarios.misestimation_risk
             if own_risks and instrument.follows_book is not False:
                 # The book's own deaths so far are known, so what they do to later payments is settled.
                 calm = replace(control, noise=lambda rows: np.zeros((rows, block.paths)), rating_errors=None)
                 settled[index] += basis.present_value(without - instrument.payments(calm, basis), year)
-    rows = [book.present_value(known) if book else np.zeros(block.paths), *settled, *unsettled]
-    if hedges and state is not None:
-        features += [*state, rows[0]]
+    rows = [book.present_value(known) if book else np.zeros(block.paths), *settled, *unsettled, *refitted]
+    if hedges and outlook:
+        features.append(rows[0])
     return np.stack([*rows, *features])
 
 
-def _tail(book: Book, scenarios: Scenarios, horizon: int | None, learn: bool, level: float) -> Tail | None:
+def tail_of(book: Book, scenarios: Scenarios, horizon: int | None, learn: bool, level: float) -> Tail | None:
     """Return the direction in which the book's value rises fastest, if it has one."""
     size = (1 + min(horizon or _GRADIENT_YEARS, _GRADIENT_YEARS)) * scenarios.model.dynamics.shocks
     block = scenarios.block_of(_GRADIENT_STEP * np.eye(size, size + 1))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -19,10 +19,27 @@ _YEARS = FINAL_AGE + 1
 
 
 @dataclass(eq=False, kw_only=True)
-class _RefittedBlock(Block):
-    """Paths whose rates after the first year are the best estimates of their own refitted models.
+class RefittedBlock(Block):
+    """Paths that, after their first year, follow the best estimates of their own refits.
 
-    With `around`, a best estimate from the factors, later shocks move those rates as they move that one's.
+    With `around`, a best estimate from the factors, later shocks move them as they move that one.
+    """
+
+    around: Block | None = None
+
+    @classmethod
+    def outlook(cls, block: Block, **refits: Any) -> tuple[Self, Self]:
+        """Return a block's best estimate after a year, and its paths around that; `refits` are the class's fields."""
+        known = block.known_at(block.begins + 1, learn=True)
+        shared = {each.name: getattr(known, each.name) for each in fields(Block) if each.init}
+        shared["hidden_drift"] = None  # It is among the known block's drifts already.
+        best = cls(**shared, **refits)
+        return best, replace(best, shocks=block.shocks, around=known)
+
+
+@dataclass(eq=False, kw_only=True)
+class TabledBlock(RefittedBlock):
+    """Paths that read their rates after the first year from the tables of their own refitted models.
 
     A refit takes twelve months as its first year, with the rates `first_rates`. After a part year they end
     later than that year does, so its rates are delayed by as much, and `trends` carries them forward.
@@ -32,7 +49,6 @@ class _RefittedBlock(Block):
     models: list[MortalityModel]
     first_rates: list[FloatArray]
     trends: list[FloatArray]
-    around: Block | None = None
     cubes: dict[int, FloatArray] = field(default_factory=dict)
 
     def fill(self, position: int, year: int, low: int, high: int, out: FloatArray) -> None:
@@ -118,9 +134,9 @@ class Refit:
             trends.append(np.divide(after, before, out=np.ones_like(after), where=before > 0))
         return cls(origin.calibration, past, trends)
 
-    def __call__(self, block: Block) -> tuple[Block, Block, FloatArray]:
-        """Return the best estimate after one year, the paths around it, and the refitted factors."""
-        known, year = block.known_at(block.begins + 1, learn=True), twelve_months(block)
+    def __call__(self, block: Block) -> tuple[Block, Block]:
+        """Return the best estimate after one year, and the paths around it."""
+        year = twelve_months(block)
         first_rates, simulated = [], []
         for position, evaluator in enumerate(block.model.evaluators):
             surface, work = evaluator.surface, np.zeros((FINAL_AGE + 1, block.paths))
@@ -140,17 +156,4 @@ class Refit:
             )
             for path, seed in enumerate(seeds)
         ]
-        refitted = _RefittedBlock(
-            model=known.model,
-            timeline=known.timeline,
-            paths=known.paths,
-            shocks=known.shocks,
-            noise=known.noise,
-            rating_errors=known.rating_errors,
-            drifts=known.drifts,
-            models=models,
-            first_rates=first_rates,
-            trends=self.trends,
-        )
-        state = np.column_stack([model.dynamics.state for model in models])
-        return refitted, replace(refitted, shocks=block.shocks, around=known), state
+        return TabledBlock.outlook(block, models=models, first_rates=first_rates, trends=self.trends)

@@ -107,15 +107,18 @@ class LiLeeCalibration(SubmodelCalibration):
         return summary and replace(summary, closing_year=self.closing_year)
 
     def _index_summaries(self) -> tuple[IndexSummary, ...]:
-        group, own = [], []
-        for submodel in self.submodels:
-            trend, deviation = self._names(submodel)
-            part = replace(self._index_summary(submodel, trend), family=self._family(submodel))
+        group, own, offsets = [], [], {}
+        for submodel in sorted(self.submodels, key=lambda each: each.role != "group"):
+            (trend, deviation), data, fit = self._names(submodel), submodel.data[0], submodel.parameters
             if submodel.role == "group":
-                group.append(part)
-                years = submodel.data[0].years
+                assert fit is not None
+                offsets[trend], years = fit.base[:, None] + fit.loadings @ fit.indices, data.years
+                group.append(replace(self._index_summary(submodel, trend), family=self._family(submodel)))
             else:
-                own.append(replace(part, factor=deviation, parent=trend, constant=self.ar_constant))
+                part = self._index_summary(submodel, deviation, offsets[trend][:, -len(data.years) :])
+                own.append(
+                    replace(part, parent=trend, family=self._family(submodel), constant=self.ar_constant)
+                )
         weights = self.settings.index_weights(years)
         weights[-len(own[0].index) :] *= np.all([part.likelihood_weights for part in own], axis=0)
         return tuple(replace(part, index_weights=weights[-len(part.index) :]) for part in (*group, *own))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,15 +20,15 @@ from longevity.models.summary import FitSummary
 class Refitted:
     """The refits of some paths, which are the last axis of every array.
 
-    `state`, `intercept` and `slope` give each index's new last value and dynamics. `changes` holds, for each index,
+    `state`, `intercept` and `slope` give each index's new last value and dynamics. `changes` gives, for an index,
     what the surfaces that follow it add to their base, to their loading on it and to that on any parent, as
-    ages x those x paths.
+    ages x those x paths. It computes them when first asked, since most books use only some of the surfaces.
     """
 
     state: FloatArray
     intercept: FloatArray
     slope: FloatArray
-    changes: list[FloatArray]
+    changes: Callable[[int], FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,6 @@ class LinearFit:
     model: MortalityModel
     summary: FitSummary
     optima: list[Optimum]
-    responses: list[FloatArray]
     parents: list[int | None]
     correction: FloatArray | float = 0.0
 
@@ -53,22 +53,19 @@ class LinearFit:
         factors, later = [part.factor for part in summary.parts], np.array(summary.states[1:])
         parents = [None if part.parent is None else factors.index(part.parent) for part in summary.parts]
         optima: list[Optimum] = []
-        responses: list[FloatArray] = []
         for part, above, values in zip(summary.parts, parents, later.T, strict=True):
             predictor = model.surfaces[followers(model, summary).index(len(optima))].predictors[0]
             base, loading = predictor.base[: summary.ages], predictor.loadings[part.factor][: summary.ages]
-            index, parent = np.concatenate([part.index, values]), None
+            index, parent = np.concatenate([part.index, values]), None if above is None else optima[above]
             logs = base[:, None] + np.outer(loading, index)
-            if above is not None:
-                parent = (optima[above], responses[above])
-                logs += np.outer(parent[0].loading, parent[0].index[-len(index) :])
-                base = base - parent[0].base
+            if parent:
+                logs += np.outer(parent.loading, parent.index[-len(index) :])
+                base = base - parent.base
             deaths = part.exposure(summary.ages, len(values)) * np.exp(logs)
-            optima.append(
-                Optimum(base, loading, index, deaths, np.append(part.likelihood_weights, 1.0), not centred)
-            )
-            responses.append(optima[-1].response(parent))
-        fit = cls(model, summary, optima, responses, parents)
+            residuals = part.residuals(summary.ages, len(values))
+            gaps = np.append(part.likelihood_weights, 1.0)
+            optima.append(Optimum(base, loading, index, deaths, residuals, gaps, not centred, parent))
+        fit = cls(model, summary, optima, parents)
         if not centred:
             return fit
         calm, dynamics = fit(later[-1][:, None], np.zeros((len(optima), summary.ages, 1))), model.dynamics
@@ -88,14 +85,10 @@ class LinearFit:
         for at, (optimum, above) in enumerate(zip(self.optima, self.parents, strict=True)):
             move = np.outer(optimum.loading, indices[at] - optimum.index[-1])
             moves.append(move if above is None else move + moves[above])
-            surprises = [moves[each] + chance[each] for each in (at, above) if each is not None]
-            inputs = np.vstack([*surprises, np.ones(indices.shape[1])])
-            change = self.responses[at][: 2 * self.summary.ages] @ inputs
-            parent = None if above is None else (self.optima[above], found[above])
-            found.append(optimum.moved(change, surprises[0], parent))
+            found.append(optimum.moved(moves[at] + chance[at], None if above is None else found[above]))
         series = [self._series(at, each.index) for at, each in enumerate(found)]
         intercept, slope = self._dynamics(series) + self.correction
-        changes = [self._change(at, found, series) for at in range(len(found))]
+        changes = cache(partial(self._change, found=found, series=series))
         return Refitted(np.stack([each[-1] for each in series]), intercept, slope, changes)
 
     def _series(self, at: int, index: FloatArray) -> FloatArray:
@@ -115,16 +108,11 @@ class LinearFit:
             )
         return estimates
 
-    def _change(
-        self,
-        at: int,
-        found: Sequence[Estimates],
-        series: Sequence[FloatArray],
-    ) -> FloatArray:
+    def _change(self, at: int, found: Sequence[Estimates], series: Sequence[FloatArray]) -> FloatArray:
         summary, model, above = self.summary, self.model, self.parents[at]
         surface = model.surfaces[followers(model, summary).index(at)]
         if above is None and summary.closing_year is None:
-            new = [found[at].base, found[at].loading]
+            new = [self.optima[at].base[:, None] + found[at].to_base, found[at].loading]
         else:
             # A group's parameters are closed along with those of any of its populations.
             group, own = (at, self.parents.index(at)) if above is None else (above, at)
@@ -132,9 +120,9 @@ class LinearFit:
                 sex=surface.sex,
                 first_age=surface.first_age,
                 closure=summary.closure,
-                group_base=found[group].base,
+                group_base=self.optima[group].base[:, None] + found[group].to_base,
                 group_loading=found[group].loading,
-                base=found[own].base,
+                base=self.optima[own].base[:, None] + found[own].to_base,
                 loading=found[own].loading,
             )
             if summary.closing_year is not None:
