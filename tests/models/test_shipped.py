@@ -23,7 +23,12 @@ def numbers(value):
 def test_a_shipped_file_holds_parameters_alone_and_credits_the_data(name):
     held, model = json.loads((PACKAGED / f"{name}.json").read_text()), shipped_basis(name)
     # One population's deaths alone would be over 4,000 numbers.
-    assert len(numbers(held.pop("summary", {}))) < 800
+    summary = held.pop("summary", {})
+    for part in summary.get("parts", ()):
+        # The residuals' pattern is one more fitted term, with a number for each age and each year.
+        pattern = numbers([part.pop("residual_ages"), part.pop("residual_years")])
+        assert len(pattern) == summary["ages"] + len(part["index"])
+    assert len(numbers(summary)) < 800
     assert len(numbers(held)) < 2_000
     assert (model.calibration, model.assumptions["jump_off"], model.name) == (None, "fitted", name)
     assert "Human Mortality Database" in model.source

@@ -267,7 +267,6 @@ def test_a_damaged_pattern_is_refused(tmp_path, name, value):
 def test_a_summary_has_too_few_numbers_to_hold_any_data(name):
     for part in shipped_basis(name).summary.parts:
         assert part.past_size.size + part.last_size.size == 28
-        assert part.residual_ages.size + part.residual_years.size == 91 + len(part.index)
         assert {*part.likelihood_weights, *part.index_weights} == {0, 1}
 
 
