@@ -1,6 +1,7 @@
 """The trade's words for the names of settings, and the digits of an amount, for messages and reports alike."""
 
 _REGIMES = {"eu-2016": "Solvency II (2016 rules)", "eu-2027": "Solvency II (2027 rules)", "uk": "Solvency UK"}
+SCR_WORDS = {"standard-formula": "standard formula", "one-year": "one-year VaR", "run-off": "run-off VaR"}
 _EXTRAPOLATIONS = {"smith-wilson": "Smith-Wilson", "eu-2027": "the 2027 extrapolation"}
 _PRINCIPLES = {
     "risk-neutral": "the risk-neutral principle",

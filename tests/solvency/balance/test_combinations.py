@@ -97,13 +97,16 @@ def test_errors_are_carried_to_each_line(coupon, legal_form):
     assert errors["risk_margin_by_relief"]["every_hedge"] == every
 
 
-@pytest.mark.parametrize("method", ["standard-formula", "one-year", "run-off"])
-def test_over_hedging_starts_just_past_the_whole_book(method):
+@pytest.mark.parametrize(
+    ("method", "words"),
+    [("standard-formula", "standard formula"), ("one-year", "one-year VaR"), ("run-off", "run-off VaR")],
+)
+def test_over_hedging_starts_just_past_the_whole_book(method, words):
     def warnings(extra):
         hedges = lg.IndemnitySwap(), lg.IndemnitySwap(notional=extra)
         with collect_warnings() as messages:
             sheet(*hedges, capital=replace(QUICK, scr_method=method))
         return " ".join(messages)
 
-    assert f"The hedges together: the book is over-hedged ({method})" in warnings(0.03)
+    assert f"The hedges together: the book is over-hedged by the {words}," in warnings(0.03)
     assert "over-hedged" not in warnings(0.0)

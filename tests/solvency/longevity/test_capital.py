@@ -226,7 +226,7 @@ def test_an_equivalent_shock_costs_as_much_as_its_var():
     [
         (
             lambda: capital(lg.SurvivorSwap(**TERMS | {"term": 30}, notional=3)),
-            "over-hedged (standard-formula,",
+            "over-hedged by the standard formula and",
         ),
         (lambda: capital(replace(CORRIDOR, attachment=0.15, exhaustion=0.3, term=3)), "stress flatters it"),
         (lambda: capital(scenarios=LEE_CARTER.simulate(200), tail_sampling=False), "200 paths are too few"),

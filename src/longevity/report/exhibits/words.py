@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from longevity.study.results.capital import method_key
 from longevity.study.results.outputs import PriceOutput
-from longevity.wording import principle_words
+from longevity.wording import SCR_WORDS, principle_words
 
-METHODS = {"standard_formula": "standard formula", "one_year": "one-year VaR", "run_off": "run-off VaR"}
+METHODS = {method_key(name): words for name, words in SCR_WORDS.items()}
 _ABBREVIATIONS = {"scr": "SCR", "mcr": "MCR", "ufr": "UFR", "ifrs17": "IFRS 17"}
 
 

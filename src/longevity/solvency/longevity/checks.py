@@ -10,7 +10,7 @@ from longevity.arrays import FloatArray
 from longevity.errors import warn
 from longevity.scenarios.estimates import Estimate
 from longevity.solvency.longevity.risk import LongevityRisk
-from longevity.wording import readable
+from longevity.wording import SCR_WORDS, readable
 
 _WIDEST_INTERVAL = 0.05
 _WIDEST_HEDGED_INTERVAL = 0.1
@@ -50,7 +50,7 @@ def check_hedges(capital: LongevityRisk, methods: Sequence[str]) -> None:
         if stressed > max(_STRESS_OVER_VAR_RELIEF * simulated, simulated + _NOTABLE_RELIEF):
             moves = f"by {simulated:.0%}" if simulated >= 0 else "rises"
             warn(
-                f"{label}: the standard-formula SCR falls by {stressed:.0%}, but the one-year VaR {moves}. "
+                f"{label}: the SCR by the standard formula falls by {stressed:.0%}, but the one-year VaR {moves}. "
                 "The standard stress flatters it, and a supervisor may not accept the relief."
             )
         for method in (method for method in left if method != "standard-formula"):
@@ -68,8 +68,9 @@ def check_over_hedging(capital: LongevityRisk, methods: Sequence[str], names: Se
     if over := [
         method for method in methods if names and _over_hedged(capital, method, capital.holdings(names))
     ]:
+        measures = " and the ".join(SCR_WORDS[method] for method in over)
         warn(
-            f"{_label(names)}: the book is over-hedged ({', '.join(over)}), as the gain is more than the loss. "
+            f"{_label(names)}: the book is over-hedged by the {measures}, as the gain is more than the loss. "
             "A hedged SCR is held at zero. Lower the notional."
         )
 
