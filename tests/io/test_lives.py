@@ -45,6 +45,25 @@ def test_deaths_outside_the_period_are_named_and_not_counted(read):
     assert "outside the period, and are not counted (2 in all): line 2, 5." in warnings
 
 
+@pytest.mark.parametrize("exit_date", ["2019-12-31", ""])
+def test_ending_before_late_reports_gives_no_second_warning(read, exit_date):
+    def records(in_last_quarter):
+        months = [f"{year}-{month:02}" for year in range(2015, 2020) for month in range(1, 13)]
+        deaths = [
+            f"{month}-15" for month in months for _ in range(20 if month < "2019-10" else in_last_quarter)
+        ]
+        return [
+            f"{at},m,1950-01-01,2015-01-01,{exit_date},{day}" for at, day in enumerate(deaths + [""] * 2000)
+        ]
+
+    assert "set end to an earlier date" in read(*records(2), end="2019-12-31")[1]
+    lives, warnings = read(*records(2), end="2019-09-30")
+    assert (lives.deaths, warnings) == (57 * 20, "")
+    assert "not counted (60 in all)" in read(*records(20), end="2019-09-30")[1]
+    assert "outside the period" in read(*records(2), end="2017-12-31")[1]
+    assert "not counted (20 in all)" in read(*records(2), start="2015-02-01", end="2019-09-30")[1]
+
+
 def test_a_death_after_leaving_is_named_and_a_return_is_no_duplicate(read):
     lives, warnings = read(
         ALIVE + "2021-05-05", "2,m,1950-01-01,2015-01-01,2016-01-01,", "2,m,1950-01-01,2017-01-01,2018-01-01,"

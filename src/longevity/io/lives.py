@@ -19,13 +19,15 @@ from longevity.io.tabular.records import SEX, YEARS, Field, Records, read_record
 from longevity.io.tabular.words import listing
 from longevity.scenarios.timeline import decimal_years
 from longevity.tables.closure import FINAL_AGE
-from longevity.tables.lives.checks import warn_of_ceased_pensions, warn_of_late_reports
+from longevity.tables.lives.checks import missing_deaths, warn_of_ceased_pensions, warn_of_late_reports
 from longevity.tables.lives.records import EMPTY, Lives
 
 _Dates = NDArray[np.datetime64] | np.datetime64
 
 _LISTED_LINES = 10
 _HALF_DAY = 0.5 / 365
+_LONGEST_CUT = 1.01
+"""In years: the twelve months that can be found short of deaths, and a few days."""
 _TITLES = "members|lives|pensioners|annuitants|scheme|fund|records|experience|mortality|deaths"
 
 FIELDS = (
@@ -233,10 +235,22 @@ def _within(
     lowest, highest = _years(start) - spells.born, _years(end) - spells.born
     late = spells.exit > _time_of_death(end) - spells.born
     outside = spells.died & (late | (spells.exit < _time_of_death(start) - spells.born))
-    _name(table, outside, "deaths fall outside the period, and are not counted")
+    named = outside & ~late if _ends_before_late_reports(spells, end) else outside
+    _name(table, named, "deaths fall outside the period, and are not counted")
     entry, leaving = np.fmax(spells.entry, lowest), np.where(late, highest, spells.exit)
     died = spells.died & ~outside
     return entry, leaving, died, (entry < leaving) | died
+
+
+def _ends_before_late_reports(spells: _Spells, end: np.datetime64) -> bool:
+    """Return whether `end` cuts off no more than a last year that is short of deaths, as a warning advises."""
+    assert spells.born is not None
+    exits = spells.born + spells.exit
+    last = exits[np.isfinite(exits)].max(initial=0.0)
+    if not 0 < last - _years(end) <= _LONGEST_CUT:
+        return False
+    leaving = np.minimum(spells.exit, last - spells.born)
+    return missing_deaths(spells.born, np.minimum(spells.entry, leaving), leaving, spells.died) is not None
 
 
 def _find_duplicates(table: Records, male: BoolArray, spells: _Spells, amount: FloatArray | None) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import bdtr
 
+from longevity.arrays import BoolArray, FloatArray
 from longevity.errors import warn
 from longevity.tables.lives.records import INSTANT, Lives
 
@@ -17,25 +18,24 @@ _NOTABLE_SHORTFALL = 0.15
 _CHANCE = 0.005
 
 
-def warn_of_late_reports(lives: Lives) -> None:
-    """Warn if the last months have clearly fewer deaths than the same months of up to five earlier years.
+def missing_deaths(
+    born: FloatArray, entry_age: FloatArray, exit_age: FloatArray, died: BoolArray
+) -> tuple[int, float, float] | None:
+    """Return some last months with their deaths and the number due, if those are clearly too few.
 
-    The same months are compared so that a summer does not pass for a shortfall. A period too short for that
-    is compared with its own earlier part.
+    They are compared with the same months of up to five earlier years, so that a summer does not pass for a
+    shortfall. A period too short for that is compared with its own earlier part.
     """
-    if lives.born is None or lives.period is None:
-        return
-    (start, end), born = lives.period, lives.born
-    at_entry, at_exit = born + lives.entry_age, born + lives.exit_age
-    weight, times = np.exp(_AGEING * (end - born)), at_exit[lives.died]
+    at_entry, at_exit = born + entry_age, born + exit_age
+    start, end = float(at_entry.min()), float(at_exit.max())
+    weight, times = np.exp(_AGEING * (end - born)), at_exit[died]
 
     def window(low: float, high: float) -> tuple[float, float]:
         trend = np.exp(_IMPROVEMENT * (end - (low + high) / 2))
         risk = np.exp(_AGEING * (at_exit.clip(low, high) - end))
         risk -= np.exp(_AGEING * (at_entry.clip(low, high) - end))
-        return float(np.sum((times > low + INSTANT) & (times <= high + INSTANT))), float(
-            weight @ risk * trend
-        )
+        deaths = np.sum((times > low + INSTANT) & (times <= high + INSTANT))
+        return float(deaths), float(weight @ risk * trend)
 
     found = []
     for months in _MONTHS:
@@ -48,8 +48,15 @@ def warn_of_late_reports(lives: Lives) -> None:
         ):
             chance = bdtr(deaths, int(deaths + earlier_deaths), risk / (risk + earlier_risk))
             found.append((float(chance), months, deaths, due))
-    if found and min(found)[0] < _CHANCE:
-        _, months, deaths, due = min(found)
+    return min(found)[1:] if found and min(found)[0] < _CHANCE else None
+
+
+def warn_of_late_reports(lives: Lives) -> None:
+    """Warn if the last months have `missing_deaths`."""
+    if lives.born is None:
+        return
+    if missing := missing_deaths(lives.born, lives.entry_age, lives.exit_age, lives.died):
+        months, deaths, due = missing
         warn(
             f"{lives.source}: the last {'month has' if months == 1 else f'{months} months have'} {deaths:,.0f} "
             f"deaths, where the earlier records suggest {due:,.0f}. Deaths that are not yet reported make "
