@@ -147,3 +147,17 @@ def test_kept_columns_are_labels_that_follow_a_selection(read):
 )
 def test_asset_cash_flows_are_money(tmp_path, rows):
     assert read_cash_flows(write(tmp_path, "flows.csv", f"time,{rows}\n")) == {1: 900_000}
+
+
+def test_the_remedy_for_an_unknown_title_silences_it(read, tmp_path):
+    text = "Acme pensioners\nsex;age;pension\nm;70;9000\n"
+    for settings in ({}, {"amount_unit": 1}, {"amount_period": "year"}):
+        assert "set amount_unit and amount_period" in read(text, **settings)[1]
+    book, warned = read(text, amount_unit=1, amount_period="year")
+    assert (book.annual_amount, warned) == (9000, "")
+    flows = write(tmp_path, "flows.csv", "Acme bonds\ntime;amount\n1;9000\n")
+    with collect_warnings() as before:
+        read_cash_flows(flows)
+    with collect_warnings() as after:
+        read_cash_flows(flows, amount_unit=1)
+    assert ("set amount_unit to" in before[0], after) == (True, [])

@@ -10,6 +10,7 @@ from longevity.io.kinds import CASH_FLOWS, reads
 from longevity.io.tabular.dialect import Dialect, ReadingSettings
 from longevity.io.tabular.records import YEARS, Field, read_records
 
+_TITLES = "assets?|bonds?|beleggingen|kasstromen"
 _FIELDS = (
     Field("time", "maturity, years, tenor, looptijd, laufzeit, echeance", known=YEARS),
     Field(
@@ -24,7 +25,7 @@ _FIELDS = (
 @reads(CASH_FLOWS)
 def read_cash_flows(path: FilePath, **settings: Unpack[ReadingSettings]) -> dict[float, float]:
     """Return `amount` by `time`, in years from the valuation date; amounts at one time are added up."""
-    records = read_records(path, _FIELDS, Dialect.of(settings), known="assets?|bonds?|beleggingen|kasstromen")
+    records = read_records(path, _FIELDS, Dialect.of(settings), known=_TITLES, confirmed_by=["amount_unit"])
     times, amounts = records["time"].numbers(), records["amount"].amounts(periodic=False)
     cause = (
         f"{{}} is not a time. Give years from the valuation date, from 0 to {HORIZON}, not a calendar year."

@@ -14,7 +14,7 @@ from longevity.arrays import BoolArray, FloatArray, IntArray
 from longevity.errors import InputError, warn
 from longevity.io import members
 from longevity.io.files import FilePath
-from longevity.io.tabular.dialect import Dialect, ReadingSettings
+from longevity.io.tabular.dialect import AMOUNT_SETTINGS, Dialect, ReadingSettings
 from longevity.io.tabular.records import SEX, YEARS, Field, Records, read_records
 from longevity.io.tabular.words import listing
 from longevity.scenarios.timeline import decimal_years
@@ -106,7 +106,8 @@ def read_lives(
     first, last = _day("start", start), _day("end", end)
     if first >= last:
         raise InputError(f"The period starts on {first} and ends on {last}. Give a start before the end.")
-    lives = _lives(read_records(records, FIELDS, Dialect.of(settings), known=_TITLES), first, last)
+    table = read_records(records, FIELDS, Dialect.of(settings), known=_TITLES, confirmed_by=AMOUNT_SETTINGS)
+    lives = _lives(table, first, last)
     warn_of_late_reports(lives)
     warn_of_ceased_pensions(lives)
     return lives

@@ -17,7 +17,7 @@ from longevity.io.member_status import warn_of_leavers
 from longevity.io.mortality.factors import read_experience_factors
 from longevity.io.tabular.columns import Column
 from longevity.io.tabular.dates import readings
-from longevity.io.tabular.dialect import Dialect, ReadingSettings
+from longevity.io.tabular.dialect import AMOUNT_SETTINGS, Dialect, ReadingSettings
 from longevity.io.tabular.numerals import plain_lines
 from longevity.io.tabular.records import AGE, SEX, YEARS, Field, Records, read_records
 from longevity.io.tabular.words import cell_text, listing, sex_of
@@ -182,7 +182,7 @@ def read_portfolio(
         experience = dict.fromkeys(MEMBER_SEXES, pd.Series([experience]))
     elif experience is not None and not isinstance(experience, Mapping):
         experience = read_experience_factors(experience)
-    records = read_records(members, FIELDS, Dialect.of(settings), known=_TITLES)
+    records = read_records(members, FIELDS, Dialect.of(settings), known=_TITLES, confirmed_by=AMOUNT_SETTINGS)
     kept = {name: records.label(name).texts(optional=True) for name in keep}
     frame = _read_members(records, partner)
     return Portfolio(

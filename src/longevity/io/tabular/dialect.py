@@ -16,6 +16,7 @@ DATE_ORDERS = ("day-first", "month-first")
 UNITS = {"decimal": 1, "percent": 100, "per-mille": 1_000, "basis-points": 10_000, "per-100000": 100_000}
 PERIODS = {"year": 1, "half-year": 2, "quarter": 4, "month": 12, "four-weeks": 13, "fortnight": 26}
 PERIODS |= {"week": 52, "day": 365}
+AMOUNT_SETTINGS = ("amount_unit", "amount_period")
 MEASURES = ("q", "m", "l", "exposure", "initial_exposure", "population")
 DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

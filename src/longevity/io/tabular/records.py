@@ -172,13 +172,22 @@ class Records:
             self.account.columns[position].read_as = "a label"
         return self.joined([position])
 
-    def quote_titles(self) -> None:
-        """Warn of the titles that are not wholly understood, since they may change what the values mean."""
-        if unknown := [shown(title.text, 100) for title in self.titles if title.rest]:
-            warn(
-                f"{self.source}: this text above the header was not understood, and changes nothing: "
-                f"{', '.join(unknown[:5])}. Check that it gives the values no other unit or meaning."
-            )
+    def quote_titles(self, confirmed_by: Sequence[str] = ()) -> None:
+        """Warn of the titles that are not wholly understood, since they may change what the values mean.
+
+        Where the settings `confirmed_by` are all given, they say what the values are, and a note will do.
+        """
+        if not (unknown := [shown(title.text, 100) for title in self.titles if title.rest]):
+            return
+        said = f"text above the header was not understood, and changes nothing: {', '.join(unknown[:5])}."
+        if confirmed_by and all(getattr(self.dialect, setting) is not None for setting in confirmed_by):
+            self.account.notes.append(f"This {said}")
+            return
+        confirm = f", or set {' and '.join(confirmed_by)} to say what the amounts are" if confirmed_by else ""
+        warn(
+            f"{self.source}: this {said} Check that it gives the values no other unit or meaning. Then delete "
+            f"it{confirm}."
+        )
 
     def _position(self, name: str, purpose: str) -> int:
         keys = [key(header) for header in self.header]
@@ -308,10 +317,12 @@ def read_records(
     dialect: Dialect | None = None,
     *,
     known: str = "",
+    confirmed_by: Sequence[str] = (),
 ) -> Records:
     """Return the one table in a file, a data frame, some sheets or a grid that has the required fields.
 
-    `known` is a pattern of the words that its titles may have, as `remarks.understand` takes it.
+    `known` is a pattern of the words that its titles may have, as `remarks.understand` takes it. Any other
+    word gives a warning, unless the settings `confirmed_by` are all given.
     """
     dialect = dialect or Dialect()
     require_known_columns(fields, dialect)
@@ -337,7 +348,7 @@ def read_records(
             f"{grid.source} is one of several sheets with these columns: {listing(whole)}. Set sheet to one."
         )
     records = Records(grid, row, fields, dialect, known=known)
-    records.quote_titles()
+    records.quote_titles(confirmed_by)
     if others := [other for other in grids if other is not grid and (other.cells != "").any()]:
         records.account.notes.append(f"Other sheets, not read: {listing(other.name for other in others)}.")
     if passed := [other.name for other in others if holds_data(other)]:
