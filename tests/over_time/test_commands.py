@@ -121,6 +121,13 @@ def test_a_faulty_projection_names_its_place(cli, write, more, options, words):
     assert words in outcome.err
 
 
+def test_the_later_example_gives_no_warning_about_its_published_rates():
+    study = lg.read_study(ROOT / "scenarios" / "two-dates-2026.toml")
+    with lg.errors.collect_warnings() as warnings:
+        lg.price(study._stated_hedges[1].instrument, study.scenarios.limited(4), study.curve)
+    assert warnings == []
+
+
 def test_the_synthetic_pair_differs_by_its_deaths_and_its_joiners():
     studies = [lg.read_study(ROOT / "scenarios" / f"two-dates-{year}.toml") for year in (2025, 2026)]
     sheets = (
