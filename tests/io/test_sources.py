@@ -4,9 +4,9 @@ from longevity.errors import InputError, LongevityWarning
 from longevity.io.sources import load_model, load_table
 
 
-def test_a_file_is_found_in_the_given_folder(tmp_path):
+def test_a_table_is_read_from_a_file(tmp_path):
     (tmp_path / "fund.csv").write_text("age,qx\n60,0.01\n61,0.02\n")
-    assert load_table("fund.csv", "male", tmp_path).q.tolist() == [0.01, 0.02]
+    assert load_table(tmp_path / "fund.csv", "male").q.tolist() == [0.01, 0.02]
 
 
 def test_a_model_serves_as_a_table_but_not_the_reverse():

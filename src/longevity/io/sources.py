@@ -28,8 +28,8 @@ from longevity.tables.published import PUBLISHED_TABLES, published_table
 _MODEL_SUFFIXES = (".json", ".toml")
 
 
-def _path(name_or_path: FilePath, folder: FilePath | None, names: list[str]) -> Path:
-    path = Path(folder or "", name_or_path)
+def _path(name_or_path: FilePath, names: list[str]) -> Path:
+    path = Path(name_or_path)
     if str(name_or_path).replace("-", "").isalnum() and not os.path.exists(path):  # noqa: PTH110
         raise InputError(
             f"{name_or_path} is neither a file nor a published name. {suggest(str(name_or_path), names)}"
@@ -37,7 +37,7 @@ def _path(name_or_path: FilePath, folder: FilePath | None, names: list[str]) -> 
     return path
 
 
-def is_model(name_or_path: FilePath, folder: FilePath | None = None, *, sheet: str | None = None) -> bool:
+def is_model(name_or_path: FilePath, *, sheet: str | None = None) -> bool:
     """Return whether a name or a file stands for a model, rather than for a table or for counts.
 
     The AG's workbook is a model, unless `sheet` picks its sheets of probabilities.
@@ -45,43 +45,38 @@ def is_model(name_or_path: FilePath, folder: FilePath | None = None, *, sheet: s
     name = str(name_or_path).lower()
     if name in PUBLISHED_MODELS or name in PUBLISHED_TABLES:
         return name in PUBLISHED_MODELS
-    path = _path(name_or_path, folder, [*PUBLISHED_MODELS, *PUBLISHED_TABLES])
+    path = _path(name_or_path, [*PUBLISHED_MODELS, *PUBLISHED_TABLES])
     if path.suffix.lower() in _MODEL_SUFFIXES or read_bytes(path)[:100].lstrip().startswith(b"{"):
         return True
     return bool(parameter_sheets(path, sheet))
 
 
-def load_model(
-    name_or_path: FilePath, folder: FilePath | None = None, *, sheet: str | None = None
-) -> MortalityModel:
-    """Return a published model by name, or a saved one from a path, which is relative to `folder`."""
+def load_model(name_or_path: FilePath, *, sheet: str | None = None) -> MortalityModel:
+    """Return a published model by name, or a saved one from a path."""
     if (name := str(name_or_path).lower()) in PUBLISHED_MODELS:
         return PUBLISHED_MODELS[name]()
     if name in PUBLISHED_TABLES:
         raise InputError(f"{name} is a table, not a model. {suggest(name, PUBLISHED_MODELS)}")
-    path = _path(name_or_path, folder, list(PUBLISHED_MODELS))
+    path = _path(name_or_path, list(PUBLISHED_MODELS))
     return read_model(path, sheet=sheet)
 
 
 def load_table(
     name_or_path: FilePath,
     sex: str | None = None,
-    folder: FilePath | None = None,
     *,
     ages: Range = None,
     years: Range = None,
     **settings: Unpack[ReadingSettings],
 ) -> LifeTable:
-    """Return a published table, a model's best estimate, or a table file, which is relative to `folder`.
+    """Return a published table, a model's best estimate, or a table file.
 
     Of a file, only the given `ages` and `years` need to be sound. The AG's workbook gives its q sheets, if any.
     """
     sex = standard_sex(sex) if sex else None
-    path, sheet = Path(folder or "", name_or_path), settings.get("sheet")
-    if is_model(name_or_path, folder, sheet=sheet) and not (
-        path.is_file() and probability_sheets(path, sheet)
-    ):
-        return load_model(name_or_path, folder, sheet=sheet).table(sex)
+    path, sheet = Path(name_or_path), settings.get("sheet")
+    if is_model(name_or_path, sheet=sheet) and not (path.is_file() and probability_sheets(path, sheet)):
+        return load_model(name_or_path, sheet=sheet).table(sex)
     if str(name_or_path).lower() not in PUBLISHED_TABLES:
         return read_table(path, sex=sex, ages=ages, years=years, **settings)
     table = published_table(str(name_or_path))

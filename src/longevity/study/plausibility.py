@@ -10,7 +10,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from longevity.arrays import BoolArray, FloatArray
 from longevity.curves import Curve
@@ -80,7 +79,7 @@ def check_book(book: Portfolio, date: dt.date, *, unit_stated: bool) -> None:
         )
 
     unstarted = (book.column("start_age") == 0) & np.isinf(book.column("end_age"))
-    unstarted &= pd.isna(members.reindex(columns=["retirement_date"]).to_numpy()[:, 0])
+    unstarted &= members["retirement_date"].isna().to_numpy()
     if (young := paid & unstarted & (ages < _YOUNGEST_PENSIONER)).any():
         warn(
             f"{book.source}: members under {_YOUNGEST_PENSIONER} have no start_age, so their pensions count as in "

@@ -147,8 +147,8 @@ class Records:
             self.header[position], self._unit_cells[position], self._known_at.get(position, "")
         )
 
-    def take(self, position: int, name: str, known: str = "", *, strict: bool = False) -> Remark:
-        """Record that a column is read as `name`, and return its remark; quote one that is not understood."""
+    def take(self, position: int, name: str, known: str = "", *, strict: bool = False) -> None:
+        """Record that a column is read as `name`, and quote a remark on it that is not understood."""
         self._taken.add(position)
         self._known_at[position] = known
         self.account.columns.setdefault(position, ColumnAccount(f"number {position + 1}")).read_as = name
@@ -161,7 +161,6 @@ class Records:
                     f"{self.source}: {cause}. If it is right, map {name} to it; or else {remedy}."
                 )
             warn(f"{self.source}: {cause}. If that changes its meaning or scale, {remedy}.")
-        return remark
 
     def label(self, name: str) -> Column:
         """Return any column, by its header or its field's name, and count it as used."""
@@ -312,22 +311,22 @@ def require_known_columns(fields: Iterable[Field], dialect: Dialect) -> None:
 
 
 def read_records(
-    data: FilePath | pd.DataFrame | Sheets | Grid,
+    data: FilePath | pd.DataFrame | Sheets,
     fields: Sequence[Field],
     dialect: Dialect | None = None,
     *,
     known: str = "",
     confirmed_by: Sequence[str] = (),
 ) -> Records:
-    """Return the one table in a file, a data frame, some sheets or a grid that has the required fields.
+    """Return the one table in a file, a data frame or some sheets that has the required fields.
 
     `known` is a pattern of the words that its titles may have, as `remarks.understand` takes it. Any other
     word gives a warning, unless the settings `confirmed_by` are all given.
     """
     dialect = dialect or Dialect()
     require_known_columns(fields, dialect)
-    if isinstance(data, pd.DataFrame | Grid):
-        grids = [data if isinstance(data, Grid) else frame_grid(data)]
+    if isinstance(data, pd.DataFrame):
+        grids = [frame_grid(data)]
     else:
         grids = list((data if isinstance(data, Sheets) else read_sheets(data, dialect)).values())
     tables = sorted(((grid, *find_header(grid, fields, dialect)) for grid in grids), key=lambda t: len(t[2]))

@@ -193,11 +193,6 @@ def understand(text: str, known: str = "", *, title: bool = False) -> Remark:
     )
 
 
-def unit_named(text: str) -> str | None:
-    """Return the unit of rates that a header or a title states, if any."""
-    return understand(text).rate_unit
-
-
 def bracketed(header: str) -> str:
     """Return the remarks in a header: what stands in brackets, and a closing unit such as "in %"."""
     return " ".join(BRACKETS.findall(header[:200])).strip()
