@@ -75,6 +75,15 @@ def collect_warnings(earlier: list[str] | None = None) -> Iterator[list[str]]:
         yield messages
 
 
+@contextmanager
+def prefixed(words: str) -> Iterator[None]:
+    """Put some `words`, such as a file's name and a colon, before any `InputError` raised inside the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{words} {error}") from error
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known word, or lists them all."""
     choices = list(known)

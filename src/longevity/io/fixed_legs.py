@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from longevity.calls import checked
-from longevity.errors import InputError
+from longevity.errors import prefixed
 from longevity.instruments.fixed_leg import FixedLeg
 from longevity.io.files import FilePath
 from longevity.io.tabular.dialect import Dialect, ReadingSettings
@@ -45,10 +45,8 @@ def read_fixed_leg(path: FilePath, **settings: Unpack[ReadingSettings]) -> Fixed
             other = given & (starts != starts[given][0])
             records["start_date"].refuse_first(other, f"{{}} is not {start}. Give the deal one start.")
     records.raise_any()
-    try:
+    with prefixed(f"{path}:"):
         return FixedLeg(dates[order].tolist(), amounts[order].tolist(), start)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
 
 
 def fixed_leg_text(schedule: FixedLeg) -> str:

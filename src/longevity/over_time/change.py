@@ -12,7 +12,7 @@ import pandas as pd
 from longevity.arrays import FloatArray
 from longevity.calls import checked
 from longevity.curves import Curve
-from longevity.errors import InputError, collect_warnings, warn
+from longevity.errors import InputError, collect_warnings, prefixed, warn
 from longevity.liabilities.schedule import Discount
 from longevity.over_time import contracts
 from longevity.over_time.lives import expected_survivors, years_between
@@ -94,11 +94,9 @@ def roll(old: BalanceSheet, new: BalanceSheet, *, paths: int = STEP_PATHS) -> An
     steps = {"interest": _less(_less(now.figures.after, walk.old.figures.after), payments)}
     steps["expected_payments"] = payments
     for name, change in walk.changes.items():
-        try:
+        with prefixed(f"The step {name!r} cannot be taken."):
             earlier, now = now, change(now)
             steps[name] = _less(now.figures.after, earlier.figures.after)
-        except InputError as error:
-            raise InputError(f"The step {name!r} cannot be taken. {error}") from error
     for name in [name for name in steps if name != "assets"]:
         # Only the new study knows the tax on the whole change, so every other step is before tax.
         steps[name]["own_funds"] += steps[name]["deferred_tax"]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import numpy as np
 
 from longevity.arrays import FloatArray, ratio
-from longevity.errors import InputError
+from longevity.errors import InputError, prefixed
 from longevity.instruments.fixed_leg import FixedLeg, fitted
 from longevity.instruments.indemnity import MAX_FEE, IndemnitySwap
 from longevity.instruments.index import IndexInstrument
@@ -30,13 +30,8 @@ from longevity.tables.closure import FINAL_AGE
 from longevity.tables.life_table import LifeTable, q_from_rate
 
 
-@contextmanager
-def naming(hedge: Hedge) -> Iterator[None]:
-    """Name the hedge in any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"Hedge {hedge.name!r} cannot be carried to a later date. {error}") from error
+def _naming(hedge: Hedge) -> AbstractContextManager[None]:
+    return prefixed(f"Hedge {hedge.name!r} cannot be carried to a later date.")
 
 
 def struck(hedge: Hedge, basis: Basis, coupon: float) -> Hedge:
@@ -53,7 +48,7 @@ def struck(hedge: Hedge, basis: Basis, coupon: float) -> Hedge:
         if first_day:
             terms = replace(terms, start_year=terms.start_year or basis.scenarios.timeline.first_year)
     else:
-        with naming(hedge):
+        with _naming(hedge):
             raise InputError("Only an indemnity swap or an IndexInstrument says how its terms run on.")
     return replace(hedge, instrument=terms, pricing=pricing if hedge.valuation == "market" else RiskNeutral())
 
@@ -129,7 +124,7 @@ def run_on(hedge: Hedge, before: Basis, after: Basis, experience: MortalityModel
         terms = replace(terms, fixed_payments=terms.fixed_payments[years:], term=None, paid_so_far=paid)
     elif (leg := schedule_of(hedge)) and leg.dates[-1] <= close_of(timeline.valuation_date):
         return None
-    with naming(hedge):
+    with _naming(hedge):
         terms.payments(after.scenarios.central(), after.of(hedge.legal_form))
     return replace(hedge, instrument=terms)
 

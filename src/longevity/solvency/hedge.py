@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from longevity.calls import checked
 from longevity.curves import Curve
-from longevity.errors import InputError, require_choice
+from longevity.errors import InputError, prefixed, require_choice
 from longevity.instruments.instrument import Basis, Instrument, LegalForm, ValuationBasis
 from longevity.liabilities.portfolio import Portfolio
 from longevity.pricing.market import RiskNeutral
@@ -158,12 +158,10 @@ def with_price_of_risk(hedge: Hedge, book: Portfolio | None, scenarios: Scenario
     price = price_deal(replace(deal, name=hedge.name), hedge.pricing)
     if hedge.market_value(price) == price.expected_value.value:
         return replace(hedge, implied_price_of_risk=0.0)
-    try:
+    with prefixed(
+        f"Hedge {hedge.name!r} cannot stand at market value, since its price implies no price of risk."
+    ):
         implied = calibrate_deal(deal, RiskNeutral(), hedge.market_value(price) / price.annuity)
-    except InputError as error:
-        raise InputError(
-            f"Hedge {hedge.name!r} cannot stand at market value, since its price implies no price of risk. {error}"
-        ) from error
     return replace(hedge, implied_price_of_risk=implied.price_of_risk)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from longevity.calls import checked
-from longevity.errors import InputError, collect_warnings, require_choice
+from longevity.errors import InputError, collect_warnings, prefixed, require_choice
 from longevity.over_time.change import STEP_PATHS, roll
 from longevity.over_time.paths import NamedPath
 from longevity.over_time.projection import ProjectionSettings, project
@@ -25,11 +25,8 @@ ROLL_FORMAT, PROJECTION_FORMAT, FORMAT_VERSION = "longevity-roll", "longevity-pr
 def roll_studies(old: Study, new: Study, *, paths: int = STEP_PATHS) -> Document:
     """Return the analysis of change from an `old` study to a `new` one, with the steps on common `paths`."""
     first, second = (Output.read(sheet_heading(study)) for study in (old, new))
-    with collect_warnings() as own:
-        try:
-            change = roll(old.balance_sheet, new.balance_sheet, paths=paths)
-        except InputError as error:
-            raise InputError(f"From {old.sources.study} to {new.sources.study}: {error}") from error
+    with collect_warnings() as own, prefixed(f"From {old.sources.study} to {new.sources.study}:"):
+        change = roll(old.balance_sheet, new.balance_sheet, paths=paths)
     warnings = [each if each in new.warnings else f"Old study: {each}" for each in old.warnings]
     warnings += [f"New study: {each}" for each in new.warnings if each not in old.warnings]
     return RollOutput(

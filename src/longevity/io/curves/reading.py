@@ -15,7 +15,7 @@ from longevity.curves import Curve
 from longevity.curves.construction import METHODS, REGULATORY_METHODS, Construction
 from longevity.curves.curve import HORIZON, as_date
 from longevity.curves.quotes import Quotes
-from longevity.errors import InputError, require_choice, warn
+from longevity.errors import InputError, prefixed, require_choice, warn
 from longevity.io.curves.conventions import (
     COMPOUNDING_WORDS,
     RATE_WORDS,
@@ -122,10 +122,8 @@ def read_curve(
         options |= _euro_defaults(options, quotes, currency, day)
     options = {setting: value for setting, value in options.items() if value is not None}
     options |= {"currency": currency, "llfr_weights": weights, "labels": {"source": name or records.source}}
-    try:
+    with prefixed(f"{records.source}:"):
         return Construction(quotes, method, day, va=va or 0.0, **options).build()
-    except InputError as error:
-        raise InputError(f"{records.source}: {error}") from error
 
 
 def _quotes(records: Records, frequency: int | None) -> tuple[Quotes, dict[float, float]]:
@@ -166,11 +164,9 @@ def _quotes(records: Records, frequency: int | None) -> tuple[Quotes, dict[float
     records.raise_any()
     if not liquid.any():
         raise InputError(f"{records.source} has no liquid quote. Set liquid to 1 in the rows to use.")
-    try:
+    with prefixed(f"{records.source}:"):
         coupons = 1 if frequency is None else frequency
         quotes = Quotes("swap" if swaps else "zero", maturities[liquid], rates[liquid], coupons)
-    except InputError as error:
-        raise InputError(f"{records.source}: {error}") from error
     return quotes, dict(zip(maturities.tolist(), weights.tolist(), strict=True))
 
 

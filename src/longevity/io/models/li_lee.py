@@ -10,7 +10,7 @@ import numpy as np
 import pydantic
 
 from longevity.arrays import FloatArray
-from longevity.errors import InputError, require_choice
+from longevity.errors import InputError, prefixed, require_choice
 from longevity.io.files import FilePath, read_toml
 from longevity.io.schemas import naming_faults
 from longevity.io.tabular.records import AGE, SEX, Field, read_records
@@ -118,10 +118,8 @@ def read_li_lee_parameters(path: FilePath) -> MortalityModel:
     with naming_faults(str(path), content):
         file = _File.model_validate(content)
     ages = _read_ages(Path(path).parent / file.age_parameters, file)
-    try:
+    with prefixed(f"{path}:"):
         return _model(file, ages, Path(path).name)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def model_from_parameters(
@@ -131,10 +129,8 @@ def model_from_parameters(
     content = {"format": "li-lee", "version": 1, "age_parameters": "", **content}
     with naming_faults(place, content):
         file = _File.model_validate(content)
-    try:
+    with prefixed(f"{place}:"):
         return _model(file, ages, source)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _read_ages(path: Path, file: _File) -> dict[str, AgeParameters]:
