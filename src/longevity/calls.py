@@ -1,4 +1,4 @@
-"""What every public function does with its arguments before it starts."""
+"""What every public function does with its arguments before it starts, and calls that are made only once."""
 
 from __future__ import annotations
 
@@ -46,6 +46,14 @@ def checked(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outco
         return function(*args, **kwargs)
 
     return call
+
+
+def remembered(memo: dict[Any, Any], key: object, compute: Callable[[], Outcome]) -> Outcome:
+    """Return what `compute()` gives, which is called only if the `memo` does not yet hold it under the `key`."""
+    if key not in memo:
+        memo[key] = compute()
+    kept: Outcome = memo[key]
+    return kept
 
 
 @cache

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.curves import Curve
 from longevity.errors import InputError, warn
 from longevity.liabilities.payment_dates import Dates, PaymentDates, close_of, months_after
@@ -97,10 +98,7 @@ class FixedLeg(Result):
         settled.
         """
         key = (self, scenarios.model, scenarios.timeline, curve.monthly_discounts.tobytes())
-        if key not in portfolio.memo:
-            portfolio.memo[key] = self._legs(portfolio, scenarios, curve)
-        legs: Legs = portfolio.memo[key]
-        return legs
+        return remembered(portfolio.memo, key, lambda: self._legs(portfolio, scenarios, curve))
 
     def _legs(self, portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> Legs:
         calendar, days = self._calendar(portfolio, scenarios), self._days

@@ -11,6 +11,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.errors import InputError, warn
 from longevity.instruments.fixed_leg import FixedLeg, Legs, fitted
 from longevity.instruments.index import Tables, table_for
@@ -254,10 +255,7 @@ class IndemnitySwap(Instrument):
 
     def _legs(self, basis: Basis) -> Legs:
         """Return both legs' values, which are kept because a worker on another machine has no members."""
-        if self not in basis.terms:
-            basis.terms[self] = self._find_legs(basis)
-        legs: Legs = basis.terms[self]
-        return legs
+        return remembered(basis.terms, self, lambda: self._find_legs(basis))
 
     def _find_legs(self, basis: Basis) -> Legs:
         book, scenarios = self._book(basis), basis.scenarios

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.curves import Curve
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import schedule_of
@@ -31,11 +32,12 @@ class CalendarYears:
 
 def calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> CalendarYears:
     """Return the payments to today's members, and to those who are expected to have died since 1 January."""
+    key = (CalendarYears, scenarios.model, scenarios.timeline, curve.monthly_discounts.tobytes())
+    return remembered(portfolio.memo, key, lambda: _calendar_years(portfolio, scenarios, curve))
+
+
+def _calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> CalendarYears:
     model, timeline = scenarios.model, scenarios.timeline
-    key = (CalendarYears, model, timeline, curve.monthly_discounts.tobytes())
-    if key in portfolio.memo:
-        found: CalendarYears = portfolio.memo[key]
-        return found
     schedule = schedule_of(portfolio, model, timeline, from_new_year=True)
     chances = central_chances(schedule.lives, schedule.years, model, schedule.timeline)
     at_new_year = np.where(chances[0] > 0, chances[0], 1.0) ** -timeline.elapsed
@@ -50,5 +52,4 @@ def calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> 
         compress(schedule, weight).of_lives(at_new_year).yearly(chances)
         for weight in (worth, lambda times: 1.0 * (times < cut), lambda times: (times < cut) * worth(times))
     )
-    portfolio.memo[key] = CalendarYears(values, float(paid[0]), float(paid_value[0]))
-    return calendar_years(portfolio, scenarios, curve)
+    return CalendarYears(values, float(paid[0]), float(paid_value[0]))

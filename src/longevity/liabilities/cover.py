@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from longevity.arrays import BoolArray, FloatArray
+from longevity.calls import remembered
 from longevity.errors import InputError, require_choice
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import schedule_of
@@ -61,10 +62,9 @@ class Cover:
         block = portfolio.select(self.rows(portfolio, scenarios))
         if self.partners:
             return block
-        if Cover not in block.memo:
-            block.memo[Cover] = replace(block, members=block.members.assign(partner_amount=0.0))
-        alone: Portfolio = block.memo[Cover]
-        return alone
+        return remembered(
+            block.memo, Cover, lambda: replace(block, members=block.members.assign(partner_amount=0.0))
+        )
 
 
 def _matching(portfolio: Portfolio, column: str, wanted: Sequence[str]) -> BoolArray:

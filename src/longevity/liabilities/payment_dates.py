@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import Discount, Schedule
 from longevity.liabilities.weights import compress, laid_out
@@ -43,9 +44,8 @@ class PaymentDates:
     def __init__(self, portfolio: Portfolio, scenarios: Scenarios, start: date) -> None:
         self._timeline, since = scenarios.timeline, Timeline(start)
         key = (PaymentDates, scenarios.model, scenarios.timeline, since)
-        if key not in portfolio.memo:
-            portfolio.memo[key] = Schedule(portfolio, scenarios.model, scenarios.timeline, since=since)
-        self._schedule: Schedule = portfolio.memo[key]
+        lay_out = partial(Schedule, portfolio, scenarios.model, scenarios.timeline, since=since)
+        self._schedule = remembered(portfolio.memo, key, lay_out)
         self._chances = laid_out(portfolio, scenarios)[1]
         self._times = np.arange(_MONTHS) / 12 - (self._timeline.now - since.now)
         days = months_after(start, np.arange(_MONTHS)).astype(np.float64)

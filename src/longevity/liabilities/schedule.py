@@ -21,6 +21,7 @@ import numpy as np
 from scipy import sparse
 
 from longevity.arrays import BoolArray, FloatArray, IntArray
+from longevity.calls import remembered
 from longevity.liabilities.grades import grades_of, multiples
 from longevity.liabilities.indexation import growth_patterns
 from longevity.liabilities.people import People, people_of
@@ -311,10 +312,7 @@ def schedule_of(
     """Return the portfolio's schedule, which is worked out once for each date and set of ages."""
     layout = tuple((s.population, s.sex, s.youngest_age, s.final_age) for s in model.surfaces)
     key = (layout, timeline, from_new_year)
-    if key not in portfolio.memo:
-        portfolio.memo[key] = Schedule(portfolio, model, timeline, from_new_year)
-    schedule: Schedule = portfolio.memo[key]
-    return schedule
+    return remembered(portfolio.memo, key, lambda: Schedule(portfolio, model, timeline, from_new_year))
 
 
 def products(left: sparse.csr_array, right: sparse.csr_array) -> tuple[sparse.csr_array, IntArray, IntArray]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from longevity.arrays import FloatArray, IntArray, frozen
-from longevity.calls import checked
+from longevity.calls import checked, remembered
 from longevity.curves import Curve, CurveLike, as_curve
 from longevity.errors import InputError
 from longevity.liabilities.book import Book
@@ -86,10 +86,7 @@ def best_estimate(book: Portfolio, scenarios: Scenarios, curve: CurveLike) -> Be
     rates = as_curve(curve)
     rates.check_date(scenarios.valuation_date)
     key = (scenarios.model, scenarios.timeline, rates.monthly_discounts.tobytes(), rates.extrapolate)
-    if key not in book.memo:
-        book.memo[key] = _best_estimate(book, scenarios, rates)
-    found: BestEstimate = book.memo[key]
-    return found
+    return remembered(book.memo, key, lambda: _best_estimate(book, scenarios, rates))
 
 
 def _best_estimate(book: Portfolio, scenarios: Scenarios, rates: Curve) -> BestEstimate:

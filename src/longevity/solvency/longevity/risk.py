@@ -10,6 +10,7 @@ from typing import Any, Literal, Self, TypeVar, get_args
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.curves import Curve
 from longevity.errors import InputError, require_choice
 from longevity.instruments.instrument import Basis
@@ -102,10 +103,7 @@ class LongevityRisk:
 
         The key must hold every parameter of the regime that the result depends on.
         """
-        if key not in self._memo:
-            self._memo[key] = compute()
-        kept: Kept = self._memo[key]
-        return kept
+        return remembered(self._memo, key, compute)
 
     def under(self, regime: Regime) -> Self:
         """Return the same under another `regime`; whatever the two have in common is simulated once."""
