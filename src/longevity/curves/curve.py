@@ -185,6 +185,12 @@ def as_curve(curve: CurveLike) -> Curve:
     return Curve(discounts, start.to_date(), extrapolate, settings)
 
 
+def same_rates(first: Curve, second: Curve) -> bool:
+    """Return whether two curves discount alike, with their adjustments and without."""
+    pairs = ((first, second), (first.without_adjustment(), second.without_adjustment()))
+    return all(np.array_equal(one.monthly_discounts, other.monthly_discounts) for one, other in pairs)
+
+
 def sample(structure: ql.YieldTermStructure, years: float = HORIZON) -> FloatArray:
     """Return the monthly discount factors of a QuantLib curve that counts whole years."""
     return frozen([structure.discount(time, True) for time in MONTHS[: round(12 * years) + 1].tolist()])

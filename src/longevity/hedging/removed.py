@@ -11,13 +11,12 @@ import numpy as np
 from longevity.arrays import FloatArray
 from longevity.curves import Curve
 from longevity.errors import collect_warnings
+from longevity.hedging.risk_reduction import NO_RISK
 from longevity.liabilities.portfolio import Portfolio
 from longevity.scenarios.estimates import Estimate, Sample
 from longevity.scenarios.scenario_set import Scenarios
 from longevity.solvency.hedge import Hedge
 from longevity.solvency.longevity.position import position
-
-_NO_RISK = 1e-9
 
 
 def variance_removed(
@@ -41,7 +40,7 @@ def variance_removed(
     # Only a variance is read here, so a small book's warning about its quantiles would mislead.
     with nullcontext() if scenarios.sampling_risk else collect_warnings():
         parts["sampling"] = losses(replace(calm, sampling_risk=True)) - parts["trend"]
-    floor = (_NO_RISK * book.annual_amount) ** 2
+    floor = (NO_RISK * book.annual_amount) ** 2
     together = np.sum([part for cause, part in parts.items() if is_included(cause, scenarios)], axis=0)
     return {
         cause: _share(part, scenarios.sample, floor) for cause, part in ({"all": together} | parts).items()

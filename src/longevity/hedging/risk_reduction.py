@@ -29,7 +29,7 @@ from longevity.tables.closure import FINAL_AGE
 
 Measure = Callable[[Sample, FloatArray], float]
 
-_NO_RISK = 1e-9
+NO_RISK = 1e-9
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def effectiveness_of(
         "expected shortfall": lambda sample, loss: sample.shortfall(loss, level),
     }
     views = {"cash flows": capital.position("run-off"), "value": ahead}
-    scale = _NO_RISK * float(capital.remaining[0])
+    scale = NO_RISK * float(capital.remaining[0])
     scr = {("SCR", method): scr_reduction(capital, method, capital.names) for method in SCR_METHODS}
     # At the regime's level the VaR of all cash flows is the run-off SCR, and one figure has one error.
     same = (
@@ -164,7 +164,7 @@ def effectiveness_of(
 def scr_reduction(capital: LongevityCapital, method: str, names: Sequence[str]) -> Reduction:
     """Return the fall in the longevity SCR that the hedges of these names bring."""
     before, after = capital.scr(method), capital.scr(method, names)
-    least = _NO_RISK * float(capital.remaining[0])
+    least = NO_RISK * float(capital.remaining[0])
     if method == "standard-formula":
         share = after.scaled(-1 / before.value, 1) if before.value > least else Estimate.exact(0)
     else:

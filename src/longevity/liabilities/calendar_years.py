@@ -30,6 +30,11 @@ class CalendarYears:
     paid_value: float
 
 
+def is_paid(book: Portfolio, times: FloatArray, years: float) -> FloatArray:
+    """Return 1 for each payment that has been made after some years; one in advance on that day has not."""
+    return np.asarray(1.0 * (times < years + (_TOLERANCE if book.timing == "arrears" else -_TOLERANCE)))
+
+
 def calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) -> CalendarYears:
     """Return the payments to today's members, and to those who are expected to have died since 1 January."""
     key = (CalendarYears, scenarios.model, scenarios.timeline, curve.monthly_discounts.tobytes())
@@ -41,8 +46,9 @@ def _calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) ->
     schedule = schedule_of(portfolio, model, timeline, from_new_year=True)
     chances = central_chances(schedule.lives, schedule.years, model, schedule.timeline)
     at_new_year = np.where(chances[0] > 0, chances[0], 1.0) ** -timeline.elapsed
-    # A payment in arrears on the last day of a month has been made; one in advance is that of the next day.
-    cut = timeline.months / 12 + (_TOLERANCE if schedule.in_arrears else -_TOLERANCE)
+
+    def is_past(times: FloatArray) -> FloatArray:
+        return is_paid(portfolio, times, timeline.months / 12)
 
     def worth(times: FloatArray) -> FloatArray:
         ahead = times - timeline.elapsed
@@ -50,6 +56,6 @@ def _calendar_years(portfolio: Portfolio, scenarios: Scenarios, curve: Curve) ->
 
     values, paid, paid_value = (
         compress(schedule, weight).of_lives(at_new_year).yearly(chances)
-        for weight in (worth, lambda times: 1.0 * (times < cut), lambda times: (times < cut) * worth(times))
+        for weight in (worth, is_past, lambda times: is_past(times) * worth(times))
     )
     return CalendarYears(values, float(paid[0]), float(paid_value[0]))

@@ -13,6 +13,7 @@ from longevity.liabilities.schedule import Discount
 from longevity.over_time.course import Course
 from longevity.over_time.snapshot import Figures
 from longevity.solvency.balance.own_funds import Tiers, tax_absorption
+from longevity.solvency.balance.state import solvency_ratio
 
 SOURCES = (
     "interest",
@@ -27,7 +28,6 @@ SOURCES = (
     "tax_and_tiers",
     "other",
 )
-_NEGLIGIBLE_SHARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +43,8 @@ class Accounts:
     @property
     def solvency_ratio(self) -> list[float | None]:
         """Eligible own funds over the SCR; None where the SCR is below a millionth of the best estimate."""
-        years = zip(
-            *(self.lines[line].tolist() for line in ("eligible_own_funds", "scr", "best_estimate")),
-            strict=True,
-        )
-        return [funds / scr if scr > _NEGLIGIBLE_SHARE * estimate else None for funds, scr, estimate in years]
+        lines = (self.lines[line].tolist() for line in ("eligible_own_funds", "scr", "best_estimate"))
+        return [solvency_ratio(*year) for year in zip(*lines, strict=True)]
 
     def to_frame(self) -> pd.DataFrame:
         """Return the lines and the solvency ratio, by year."""

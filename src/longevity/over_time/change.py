@@ -11,7 +11,7 @@ import pandas as pd
 
 from longevity.arrays import FloatArray
 from longevity.calls import checked
-from longevity.curves import Curve
+from longevity.curves.curve import same_rates
 from longevity.errors import InputError, collect_warnings, prefixed, warn
 from longevity.liabilities.schedule import Discount
 from longevity.over_time import contracts
@@ -310,7 +310,7 @@ class _Walk:
             with collect_warnings():
                 method = now.curve.without_adjustment().settings.get("method")
                 curve = regime_curve(curve, now.regime) if method == now.regime.extrapolation else curve
-        return now if _same_rates(curve, now.curve) else now.on_curve(curve)
+        return now if same_rates(curve, now.curve) else now.on_curve(curve)
 
     def _rules(self, now: Snapshot) -> Snapshot:
         new = self.new
@@ -321,7 +321,7 @@ class _Walk:
             new.modules,
             settings,
         )
-        if same and _same_rates(now.curve, new.curve):
+        if same and same_rates(now.curve, new.curve):
             return now
         return replace(
             now,
@@ -337,8 +337,3 @@ class _Walk:
 
     def _rest(self, now: Snapshot) -> Snapshot:
         return replace(now, assets=self.new.assets, wealth=self.new.wealth, settings=self.new.settings)
-
-
-def _same_rates(first: Curve, second: Curve) -> bool:
-    pairs = ((first, second), (first.without_adjustment(), second.without_adjustment()))
-    return all(np.array_equal(one.monthly_discounts, other.monthly_discounts) for one, other in pairs)

@@ -159,8 +159,3 @@ def weighed(book: Portfolio, futures: Sequence[Scenarios], weight: Discount) -> 
     weights = compress(laid[futures[0]][0], weight)
     totals = {future: weights.yearly(chances).sum() for future, (_, chances) in laid.items()}
     return np.array([totals[future] for future in futures])
-
-
-def is_paid(book: Portfolio, times: FloatArray, years: float) -> FloatArray:
-    """Return 1 for each payment that has been made after some years; one in advance on that day has not."""
-    return np.asarray(1.0 * (times < years + (_TOLERANCE if book.timing == "arrears" else -_TOLERANCE)))

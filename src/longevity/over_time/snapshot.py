@@ -14,6 +14,7 @@ from longevity.curves import Curve
 from longevity.errors import collect_warnings
 from longevity.instruments.instrument import Basis
 from longevity.liabilities.book import Book
+from longevity.liabilities.calendar_years import is_paid
 from longevity.liabilities.portfolio import Portfolio
 from longevity.liabilities.schedule import Discount
 from longevity.models.model import MortalityModel
@@ -21,7 +22,6 @@ from longevity.over_time import contracts
 from longevity.over_time.lives import (
     anniversaries,
     expected_survivors,
-    is_paid,
     later_book,
     weighed,
     years_between,

@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from longevity.calls import checked
 from longevity.curves import Curve, CurveLike, as_curve
+from longevity.curves.curve import same_rates
 from longevity.errors import InputError, require_choice, warn
 from longevity.instruments.instrument import Instrument
 from longevity.liabilities.portfolio import Portfolio
@@ -333,13 +333,7 @@ def _require_same_inputs(
     same = {
         "book": capital.portfolio is book,
         "scenarios": capital.scenarios is scenarios,
-        "curve": all(
-            np.array_equal(ours.monthly_discounts, theirs.monthly_discounts)
-            for ours, theirs in (
-                (curve, capital.curve),
-                (curve.without_adjustment(), capital.curve.without_adjustment()),
-            )
-        ),
+        "curve": same_rates(curve, capital.curve),
         "hedges": _as_stated(capital.hedges) == _as_stated(hedges),
     }
     if others := [name for name, holds in same.items() if not holds]:

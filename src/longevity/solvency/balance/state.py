@@ -25,6 +25,11 @@ from longevity.solvency.settings import BalanceSettings
 _NEGLIGIBLE_SHARE = 1e-6
 
 
+def solvency_ratio(eligible_own_funds: float, scr: float, best_estimate: float) -> float | None:
+    """Return the own funds over the SCR, or None if the SCR is below a millionth of the best estimate."""
+    return eligible_own_funds / scr if scr > _NEGLIGIBLE_SHARE * best_estimate else None
+
+
 @dataclass(frozen=True, eq=False)
 class SolvencyState:
     """Values and capital, in money at the valuation date.
@@ -106,9 +111,7 @@ class SolvencyState:
     @property
     def solvency_ratio(self) -> float | None:
         """Eligible own funds over the SCR; None if the SCR is below a millionth of the best estimate."""
-        return (
-            self.eligible_own_funds / self.scr if self.scr > _NEGLIGIBLE_SHARE * self.best_estimate else None
-        )
+        return solvency_ratio(self.eligible_own_funds, self.scr, self.best_estimate)
 
     def figures(self) -> dict[str, float | None]:
         """Return the lines of the balance sheet, in order."""

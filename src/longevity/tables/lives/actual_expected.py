@@ -13,7 +13,7 @@ from longevity.arrays import FloatArray
 from longevity.errors import InputError
 from longevity.results import Result
 from longevity.tables.factors import poisson_interval
-from longevity.tables.lives.expected import Expected, Reference, expect
+from longevity.tables.lives.expected import Expected, Reference, expect, summands
 from longevity.tables.lives.records import BY_MALE, Lives, find_column
 
 MOST_NUMBERS = 12
@@ -98,7 +98,7 @@ def compare(
     if lives.born is not None:
         groups["year"] = table(cells.sum(axis=0), [str(year) for year in lives.years])
     due, lived = expected.by_age @ np.ones(expected.by_age.shape[1]), lives.exit_age - lives.entry_age
-    parts = (lived, lives.died, due, due, money * lives.died, money * due, money**2 * due)
+    parts = summands(lived, lives.died, due, money)
     own = ["sex", *groups, *(["annual_amount", "amount"] if lives.amount is not None else [])]
     wanted = (["sex"] if len(lives.sexes) > 1 else []) + ([by] if isinstance(by, str) else list(by))
     for name in (find_column(name, [*own, *lives.labels.columns], lives.source) for name in wanted):

@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from longevity.arrays import FloatArray
+from longevity.arrays import BoolArray, FloatArray
 from longevity.errors import InputError, warn
 from longevity.tables.closure import CLOSING_AGE, FINAL_AGE
 from longevity.tables.life_table import LifeTable, rate_from_q
@@ -48,6 +48,13 @@ class Expected:
         return " and ".join(dict.fromkeys(table.name for table in self.tables.values()))
 
 
+def summands(
+    exposure: FloatArray, died: BoolArray, due: FloatArray, money: FloatArray
+) -> tuple[FloatArray | BoolArray, ...]:
+    """Return what some lives add to each of the sums in `Expected.cells`; `due` is their expected deaths."""
+    return exposure, died, due, due, money * died, money * due, money**2 * due
+
+
 def expect(lives: Lives, reference: Reference, year: int | None = None) -> Expected:
     """Integrate the reference's force of mortality, constant within an age and a year, over each life."""
     if year is not None and lives.born is not None:
@@ -75,8 +82,7 @@ def expect(lives: Lives, reference: Reference, year: int | None = None) -> Expec
         by_age[place] += due
         at_age[place] = piece.age
         log_rates[piece.rows[piece.died]] = np.log(rate[piece.died])
-        parts = (piece.exposure, piece.died, due, due, money * piece.died, money * due, money**2 * due)
-        for total, part in zip(cells, parts, strict=True):
+        for total, part in zip(cells, summands(piece.exposure, piece.died, due, money), strict=True):
             total += np.bincount(cell, part, len(total))
     matrix = csr_array((by_age, at_age, bounds), shape=(lives.count, FINAL_AGE + 1))
     return Expected(lives, tables, year, matrix, cells.T.reshape(len(ages), len(years), -1), log_rates)
