@@ -358,13 +358,11 @@ class Study:
             about = {"effects": basis.formula, "reference": basis.reference, **basis.assumptions}
             about["fade_ages"] = "{}-{}".format(*basis.fade_ages)
             settings["portfolio"] |= {f"basis_{name}": value for name, value in about.items()}
-        for index, section in enumerate(self.settings.hedges):
-            with self.sources.reading(f"hedge {section.label(index)!r}", ("hedges", index)):
-                settings["hedges"][index] |= {"name": section.label(index), **resolved(section)}
-        for index, section in enumerate(self.settings.candidates):
-            name = section.label(len(self.settings.hedges) + index)
-            with self.sources.reading(f"candidate {name!r}", ("candidates", index)):
-                settings["candidates"][index] |= {"name": name, **resolved(section)}
+        for kind, first in (("hedge", 0), ("candidate", len(self.settings.hedges))):
+            for index, section in enumerate(getattr(self.settings, key := f"{kind}s")):
+                name = section.label(first + index)
+                with self.sources.reading(f"{kind} {name!r}", (key, index)):
+                    settings[key][index] |= {"name": name, **resolved(section)}
         libraries = (*_LIBRARIES, "numba") if compiled(True) else _LIBRARIES
         return {
             "settings": settings,

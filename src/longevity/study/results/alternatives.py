@@ -13,8 +13,8 @@ from longevity.solvency.balance.errors import standard_errors
 from longevity.solvency.balance.sheet import BalanceSheet
 from longevity.solvency.balance.state import SolvencyState
 from longevity.solvency.longevity.capital import LongevityCapital
-from longevity.solvency.longevity.risk import SCR_METHODS
-from longevity.study.results.capital import EVERY_METHOD, OneYear, method_key
+from longevity.solvency.longevity.risk import SCR_METHODS, OneYear
+from longevity.study.results.capital import EVERY_METHOD, method_key
 from longevity.study.results.manifest import Named
 from longevity.study.results.part import Apart, Beside, BesideByName, Part
 

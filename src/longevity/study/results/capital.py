@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from typing import Annotated, Generic, Literal, Self, TypeAlias, TypeVar
+from typing import Annotated, Generic, Self, TypeVar
 
 from pydantic import Field
 
@@ -11,7 +11,7 @@ from longevity.hedging.worth import economics
 from longevity.pricing.pricer import Price
 from longevity.scenarios.estimates import Estimate
 from longevity.solvency.longevity.capital import LongevityCapital
-from longevity.solvency.longevity.risk import SCR_METHODS, ScrMethod
+from longevity.solvency.longevity.risk import SCR_METHODS, OneYear, ScrMethod
 from longevity.solvency.regimes import REGIMES
 from longevity.study.results.part import Apart, Beside, BesideByName, Part, holding
 
@@ -24,7 +24,6 @@ def method_key(method: str) -> str:
 
 
 EVERY_METHOD = holding(*map(method_key, SCR_METHODS))
-OneYear: TypeAlias = Literal["state", "drift", "linear-refit", "refit"]
 
 
 class LongevityRisk(Part):

@@ -8,6 +8,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from longevity import instruments
+from longevity.instruments.instrument import LegalForm, ValuationBasis
+from longevity.solvency.hedge import Reinsurer
 from longevity.study.schema.section import BySex, FileSection, Section
 from longevity.tables.closure import CLOSING_AGE
 
@@ -65,11 +67,11 @@ class HedgeSection(FileSection):
     """For `wang`: the shift of the normal score."""
     cost_of_capital: float | None = None
     """For `cost-of-capital`: the seller's yearly rate. Default: 0.06."""
-    legal_form: Literal["reinsurance", "derivative"] | None = None
+    legal_form: LegalForm | None = None
     """What the contract is in law. Default: `reinsurance` for an indemnity swap, else `derivative`."""
     risk_margin_relief: bool | None = None
     """Whether it lowers the risk margin. Default: only reinsurance does."""
-    valuation: Literal["simulated", "best-estimate", "market"] | None = None
+    valuation: ValuationBasis | None = None
     """At its mean, on the liabilities' basis (an indemnity swap's default), or a derivative at its price."""
     credit_step: int = 2
     """The counterparty's credit quality step, from 0 (AAA) to 6."""
@@ -79,7 +81,7 @@ class HedgeSection(FileSection):
     """The risk-adjusted value of the collateral that the counterparty has posted."""
     recognised: bool = True
     """With `false` it is paid for and gives no relief. Otherwise the law's tests decide."""
-    reinsurer: Literal["solvency-ii", "equivalent", "third-country", "non-compliant"] | None = None
+    reinsurer: Reinsurer | None = None
     """The regime whose capital requirement a reinsurer meets, or why there is none. Default: it meets one."""
     replaced: bool = False
     """Whether a hedge in its last twelve months will be followed by a like one, so that it counts in full."""

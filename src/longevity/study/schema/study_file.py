@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from longevity.scenarios.scenario_set import MAX_PATHS, MIN_PATHS
-from longevity.solvency.longevity.risk import CapitalSettings, ScrMethod
+from longevity.solvency.longevity.risk import CapitalSettings, OneYear, ScrMethod
 from longevity.solvency.settings import BalanceSettings
 from longevity.study.schema.hedges import AnyHedge
 from longevity.study.schema.over_time import Ifrs17Section, ProjectionSection
@@ -256,7 +256,7 @@ class SolvencySection(Section):
     """The risk margin's yearly rate. Default: the regime's."""
     scr_method: ScrMethod = CapitalSettings.scr_method
     """The longevity SCR behind the risk margin and the balance sheet."""
-    one_year: Literal["state", "drift", "linear-refit", "refit"] = CapitalSettings.one_year
+    one_year: OneYear = CapitalSettings.one_year
     """What is estimated again after a year."""
     projection_paths: Paths = CapitalSettings.projection_paths
     """The number of paths for each later year's SCR."""
