@@ -15,7 +15,8 @@ from longevity.cli.console import (
     print_json,
     running,
 )
-from longevity.cli.study_commands import StudyArgument, check_output
+from longevity.cli.outputs import guarding
+from longevity.cli.study_commands import StudyArgument, opened_study
 
 
 def roll(
@@ -41,10 +42,8 @@ def roll(
 
     with running(workers, scheduler) as runner:
         studies = [read_study(path, runner=runner) for path in (old, new)]
-        check_output(studies[0], out, ROLL_FILES)
-        document = roll_studies(studies[0], studies[1], paths=STEP_PATHS if paths is None else paths)
-    for study in studies:
-        check_output(study, out, ROLL_FILES)
+        with guarding(out, ROLL_FILES, *studies):
+            document = roll_studies(*studies, paths=STEP_PATHS if paths is None else paths)
     written = write_roll(document, out) if out else []
     if as_json:
         print_json(document)
@@ -79,14 +78,11 @@ def project(
         projection_page,
         write_projection,
     )
-    from longevity.study import project_study, read_study
+    from longevity.study import project_study
     from longevity.study.results.over_time import ProjectOutput
 
-    with running(workers, scheduler) as runner:
-        opened = read_study(study, runner=runner)
-        check_output(opened, out, PROJECTION_FILES)
+    with opened_study(study, workers, scheduler) as opened, guarding(out, PROJECTION_FILES, opened):
         document = project_study(opened, years=years)
-    check_output(opened, out, PROJECTION_FILES)
     written = write_projection(document, out) if out else []
     if as_json:
         print_json(document)

@@ -19,7 +19,7 @@ from longevity.cli.console import (
     printable,
     running,
 )
-from longevity.cli.outputs import refuse_overwriting
+from longevity.cli.outputs import check_output, guarding
 
 if TYPE_CHECKING:
     from longevity.report.terminal import Page
@@ -31,23 +31,11 @@ StudyArgument = Annotated[Path, Argument(help="The study file.", metavar="STUDY"
 
 
 @contextmanager
-def _opened(path: Path, workers: int | None, scheduler: str | None) -> Iterator[Study]:
+def opened_study(path: Path, workers: int | None, scheduler: str | None) -> Iterator[Study]:
     from longevity.study import read_study
 
     with running(workers, scheduler) as runner:
         yield read_study(path, runner=runner)
-
-
-def check_output(study: Study, folder: Path | None, names: Sequence[str]) -> None:
-    """Refuse a folder that cannot be written, or a file in it that the study has read so far."""
-    from longevity.io.results import require_writable
-
-    if folder is not None:
-        require_writable(folder, names)
-        for name in names:
-            refuse_overwriting(
-                folder / name, *(study.sources.study.parent / each for each in study.sources.hashes)
-            )
 
 
 def _show(
@@ -88,10 +76,8 @@ def run(
     from longevity.study import run_study
     from longevity.study.results.outputs import RunOutput
 
-    with _opened(study, workers, scheduler) as opened:
-        check_output(opened, out, REPORT_FILES)
+    with opened_study(study, workers, scheduler) as opened, guarding(out, REPORT_FILES, opened):
         document = run_study(opened, report=out is not None)
-    check_output(opened, out, REPORT_FILES)
     _show(document, RunOutput, run_page, as_json, full, write_report(document, out) if out else ())
 
 
@@ -116,7 +102,7 @@ def value(
     from longevity.study import value_study
     from longevity.study.results.outputs import ValueOutput
 
-    with _opened(study, workers, scheduler) as opened:
+    with opened_study(study, workers, scheduler) as opened:
         document = value_study(opened)
     _show(document, ValueOutput, value_page, as_json, full)
 
@@ -137,7 +123,7 @@ def price(
     from longevity.study import price_study
     from longevity.study.results.outputs import PriceOutput
 
-    with _opened(study, workers, scheduler) as opened:
+    with opened_study(study, workers, scheduler) as opened:
         document = price_study(opened)
         written = _write_schedules(opened, out) if out else []
     _show(document, PriceOutput, price_page, as_json, full, written)
@@ -152,7 +138,7 @@ def _write_schedules(study: Study, folder: Path) -> list[Path]:
 
     with collect_warnings(study.warnings):
         files = {name: fixed_leg_text(schedule) for name, schedule in schedules(study).items()}
-    check_output(study, folder, list(files))
+    check_output(folder, list(files), study)
     for name, text in files.items():
         if (folder / name).exists() and (folder / name).read_bytes() != text.encode():
             raise InputError(f"{folder / name} holds another schedule. Move it, or choose another folder.")
@@ -176,11 +162,10 @@ def hedge(
     from longevity.study import hedge_study
     from longevity.study.results.outputs import HedgeOutput
 
-    with _opened(study, workers, scheduler) as opened:
+    with opened_study(study, workers, scheduler) as opened:
         names = HEDGE_FILES + (FRONTIER_FILES if opened.settings.hedging.sweep else ())
-        check_output(opened, out, names)
-        document = hedge_study(opened)
-    check_output(opened, out, names)
+        with guarding(out, names, opened):
+            document = hedge_study(opened)
     written = write_hedge_files(document, out) if out else []
     _show(document, HedgeOutput, hedge_page, as_json, full, written)
     earlier = [out / name for name in FRONTIER_FILES if out and name not in names and (out / name).exists()]
