@@ -32,6 +32,8 @@ FloatArray: TypeAlias = Annotated[NDArray[np.float64], _FromLists]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
+LEAST_SURVIVAL = 1e-100
+"""What stands in for a survival of zero in a division."""
 _LINE_BYTES = 64
 
 

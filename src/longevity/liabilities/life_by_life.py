@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from longevity.arrays import BoolArray, FloatArray, IntArray
+from longevity.arrays import LEAST_SURVIVAL, BoolArray, FloatArray, IntArray
 from longevity.liabilities.schedule import Discount, Schedule, scaled_rows
 from longevity.liabilities.weights import central_chances, survival
 from longevity.models.model import MortalityModel
 from longevity.tables.closure import FINAL_AGE
 
-LEAST_SURVIVAL = 1e-100
 _LIVES_AT_ONCE = 2048
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from longevity.arrays import FloatArray
+from longevity.arrays import LEAST_SURVIVAL, FloatArray
 from longevity.curves import Curve
-from longevity.liabilities.life_by_life import LEAST_SURVIVAL, along_cohorts, life_by_life
+from longevity.liabilities.life_by_life import along_cohorts, life_by_life
 from longevity.liabilities.schedule import Schedule
 from longevity.models.dynamics import symmetric_root
 from longevity.models.model import MortalityModel

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from longevity.arrays import BoolArray, FloatArray, IntArray
+from longevity.calls import remembered
 from longevity.curves.inflation import Inflation
 from longevity.errors import InputError, Problems, require_choice, suggest
 from longevity.liabilities.member_terms import check_terms, is_share, life_numbers
@@ -251,6 +252,9 @@ class Portfolio(Result):
 
         It grows by `inflation`, a yearly decimal.
         """
+        return remembered(self.memo, ("expenses", cost, inflation), lambda: self._expenses(cost, inflation))
+
+    def _expenses(self, cost: float, inflation: float) -> Portfolio:
         rows, paid = np.arange(len(self.members)), self.column("partner_amount") > 0
         partners = np.bincount(self.life_numbers, paid)[self.life_numbers]
         members = self.members.assign(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from longevity.arrays import FloatArray
-from longevity.liabilities.life_by_life import LEAST_SURVIVAL, life_by_life
+from longevity.arrays import LEAST_SURVIVAL, FloatArray
+from longevity.liabilities.life_by_life import life_by_life
 from longevity.liabilities.schedule import Discount, Schedule
 from longevity.liabilities.weights import on_year_ends
 from longevity.models.model import MortalityModel

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from longevity.arrays import FloatArray, IntArray, aligned
+from longevity.arrays import LEAST_SURVIVAL, FloatArray, IntArray, aligned
 from longevity.scenarios.acceleration import FEWEST_PATHS, compiled
 from longevity.scenarios.block import Block, compiled_form, loops_for
 from longevity.tables.closure import FINAL_AGE
 
 _UNRATED = np.empty((0, 0))
-_LEAST_SURVIVAL = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,9 +181,9 @@ class _Partners:
             self.compiled.add_undetermined(*state, first, second, to_go, couples.weights[node], totals)
         else:
             member, partner, early, now = survival[first], survival[second], to_go >= 0, to_go == 0
-            midyear = np.sqrt(np.maximum(previous[second[early]] * partner[early], _LEAST_SURVIVAL))
+            midyear = np.sqrt(np.maximum(previous[second[early]] * partner[early], LEAST_SURVIVAL))
             self.left[early] += (previous[first[early]] - member[early]) / midyear
-            self.fixed[now] = 1 / np.maximum(partner[now], _LEAST_SURVIVAL)
+            self.fixed[now] = 1 / np.maximum(partner[now], LEAST_SURVIVAL)
             self.left[now] += self.fixed[now] * member[now]
             totals += couples.weights[node] @ (partner * (self.left - self.fixed * member))
         if to_go.max() > 0:

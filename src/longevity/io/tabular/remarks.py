@@ -140,9 +140,20 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|[%‰€£$]", letters))
 
 
-def without(pattern: str, text: str) -> str:
-    """Return `plain` text without the whole words that a pattern matches."""
-    return " ".join(_whole(pattern).sub(" ", text).split()) if pattern and text else text
+def without(pattern: str, text: str, *further: str) -> str:
+    """Return `plain` text without the whole words that a pattern matches, or else one of some `further` ones.
+
+    Joined into one, the long patterns that all readers share would be compiled again for each reader's own.
+    """
+    kept, end = [], 0
+    for word in re.finditer(r"\S+", text):
+        if word.start() >= end:
+            matches = (_whole(each).match(text, word.start()) for each in (pattern, *further) if each)
+            if found := next(filter(None, matches), None):
+                end = found.end()
+            else:
+                kept.append(word[0])
+    return " ".join(kept)
 
 
 @lru_cache(maxsize=256)
@@ -179,7 +190,7 @@ def understand(text: str, known: str = "", *, title: bool = False) -> Remark:
         bare_units, rest = _take(_BARE_UNITS, rest)
         bare_periods, rest = _take(_BARE_PERIODS, rest)
         units, periods = units + bare_units, periods + bare_periods
-    rest = without("|".join(filter(None, (known, _HARMLESS, _TITLE_WORDS if title else "", r"\|"))), rest)
+    rest = without(known, rest, _HARMLESS, _TITLE_WORDS if title else "", r"\|")
     # A lone M may be millions or months.
     if (units and plain(text) == "m") or any(len(set(found)) > 1 for found in (units, periods, rate_units)):
         rest = plain(text)

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import math
 
-from longevity.arrays import FloatArray, IntArray
+from longevity.arrays import LEAST_SURVIVAL, FloatArray, IntArray
 from longevity.scenarios.compiled.arithmetic import add, fill, loop
-
-_LEAST_SURVIVAL = 1e-100
 
 
 @loop
@@ -75,11 +73,11 @@ def add_undetermined(
         if to_go[couple] >= 0:
             member_then, partner_then = previous[first[couple]], previous[second[couple]]
             for path in range(len(left)):
-                midyear = math.sqrt(max(partner_then[path] * partner[path], _LEAST_SURVIVAL))
+                midyear = math.sqrt(max(partner_then[path] * partner[path], LEAST_SURVIVAL))
                 left[path] += (member_then[path] - member[path]) / midyear
         if to_go[couple] == 0:
             for path in range(len(left)):
-                fixed[path] = 1.0 / max(partner[path], _LEAST_SURVIVAL)
+                fixed[path] = 1.0 / max(partner[path], LEAST_SURVIVAL)
                 left[path] += fixed[path] * member[path]
         for index in range(len(totals)):
             weight, total = weights[index, couple], totals[index]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,12 +26,14 @@ class Expense(Module):
         if hedges or not later:
             return charges.of(self, (), True)[: None if later else 1]
         valuer, curve = charges.valuer, charges.capital.curve
-        book, expected = valuer.expense_book, valuer.run_off(valuer.values(curve).expenses, curve)
-        if book is None:
+        expected = valuer.run_off(valuer.values(curve).expenses, curve)
+        if valuer.expense_book is None:
             return expected
         inflation = valuer.settings.expense_inflation
         faster = inflation + self.expense_inflation_shock
-        inflated = Book(replace(book, members=book.members.assign(indexation=faster)), valuer.common, curve)
+        inflated = Book(
+            valuer.portfolio.expenses(valuer.settings.expense_per_member, faster), valuer.common, curve
+        )
         past = ((1 + faster) / (1 + inflation)) ** np.arange(len(expected))
         shocked = (1 + self.expense_shock) * valuer.run_off(inflated.expected, curve) / past
         return np.asarray(np.maximum(shocked - expected, 0.0))
