@@ -1,9 +1,9 @@
 """A Dask cluster of single-threaded processes on loopback: on the example, and on a bootstrap."""
 
-import time
 from dataclasses import replace
+from functools import partial
 
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 
 import longevity as lg
 from benchmarks.timing import EXAMPLE, ROOT, Row, least
@@ -12,6 +12,7 @@ from longevity.scenarios import dask_executor
 from longevity.scenarios.bootstrap import bootstrap
 
 SAMPLES = 2048
+ROUNDS = 5
 LOOPBACK = {
     "host": "127.0.0.1",
     "scheduler_port": 0,
@@ -39,14 +40,25 @@ def measure() -> list[Row]:
     ):
         model, runner = lg.LeeCarter().fit(data).model, lg.Runner(executor=executor)
         _example(runner, 1)
-        remote, local = _example(runner, 2), _example(lg.Runner(workers=2), 3)
         bootstrap(model, SAMPLES // 8, runner=runner)
-        two = least(lambda: bootstrap(model, SAMPLES, runner=runner), 1)
-        cluster.scale(1)
-        with Client(cluster, set_as_default=False) as client:
-            while len(client.nthreads()) > 1:
-                time.sleep(0.1)
-        one = least(lambda: bootstrap(model, SAMPLES, runner=runner), 1)
+        # A shared machine's speed drifts, so each round times both ways, and the middle round counts.
+        examples = [
+            (_example(runner, 2 * seed), _example(lg.Runner(workers=2), 2 * seed + 1))
+            for seed in range(1, 1 + ROUNDS)
+        ]
+        with (
+            LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **LOOPBACK) as small,
+            dask_executor(small.scheduler_address) as lone,
+        ):
+            runners = (lg.Runner(executor=lone), runner)
+            bootstrap(model, SAMPLES // 8, runner=runners[0])
+            samples = [
+                [least(partial(bootstrap, model, SAMPLES, runner=each), 1) for each in runners]
+                for _ in range(ROUNDS)
+            ]
+    (remote, local), (one, two) = (
+        sorted(rounds, key=lambda times: times[0] / times[1])[ROUNDS // 2] for rounds in (examples, samples)
+    )
     return [
         (
             "The example's run on Dask, against two local threads",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
+import platform
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack
@@ -10,7 +12,6 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TypeVar
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from longevity.errors import InputError
@@ -25,6 +26,7 @@ MAX_WORKERS = 1024
 _ITEMS_IN_A_RUN = 16
 _MOST_RUNS_EACH = 32
 _LARGEST_REUSED_BYTES = 31 * 2**20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 @cache
@@ -40,11 +42,15 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 @cache
 def _keep_freed_memory() -> None:
-    """Free one large array, after which glibc reuses the memory of smaller ones instead of returning it.
+    """Have glibc reuse the memory of freed arrays, instead of returning it to the system.
 
-    Otherwise every block faults its pages in afresh, which can cost as much as its arithmetic.
+    Otherwise every block faults its pages in afresh, which can cost as much as its arithmetic. glibc would learn
+    these limits from the first large array, but not on a Dask worker, whose environment fixes far lower ones.
     """
-    np.empty(_LARGEST_REUSED_BYTES, dtype=np.uint8)
+    if platform.libc_ver()[0] == "glibc":
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_M_MMAP_THRESHOLD, _LARGEST_REUSED_BYTES)
+        libc.mallopt(_M_TRIM_THRESHOLD, 2 * _LARGEST_REUSED_BYTES)
 
 
 def _cores() -> int:
