@@ -12,7 +12,7 @@ from threading import Lock
 
 from longevity.arrays import FloatArray
 
-MOST_BYTES = 192 * 2**20
+MOST_BYTES = 128 * 2**20
 FIRST_BLOCKS = 24
 """Only these blocks are kept: most passes stop within them, and a long pass would push out all the rest."""
 _LEAST_BYTES = 2**16

@@ -66,7 +66,9 @@ class Position:
             gains, self.unsettled, self.refitted, self.centred, strict=True
         ):
             if unsettled.any():
-                gain += conditional_mean(unsettled[paths], np.vstack([self.features[:, paths], own[paths]]))
+                gain += conditional_mean(
+                    unsettled[paths], np.stack([row[paths] for row in (*self.features, own)])
+                )
             if centred:
                 gain -= sample.average(gain)
         gains -= np.reshape(self.premiums_lost, (-1, 1))

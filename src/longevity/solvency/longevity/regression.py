@@ -17,10 +17,12 @@ def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
     Each feature also enters times the spline's slope. That corrects the index, and lets a feature matter
     little where an option is far from paying.
     """
-    centred = features - features.mean(axis=1, keepdims=True)
-    spread = centred.std(axis=1)
+    # On a million paths each row is 8 MB, so the work is done in place.
+    spread = features.std(axis=1)
     moving = spread > _NOTHING * np.abs(features).max(axis=1)
-    scaled = centred[moving] / spread[moving, None]
+    scaled = features[moving]
+    scaled -= scaled.mean(axis=1, keepdims=True)
+    scaled /= spread[moving, None]
 
     def coefficients(rows: FloatArray) -> FloatArray:
         return np.asarray(np.linalg.lstsq(rows @ rows.T, rows @ values, rcond=_NOTHING)[0])
@@ -32,12 +34,22 @@ def conditional_mean(values: FloatArray, features: FloatArray) -> FloatArray:
     knots = np.unique(np.quantile(index, _KNOTS))
     curve = _natural_spline(index, knots)
     slope = coefficients(curve) @ (_natural_spline(index + _STEP, knots) - curve)
-    rows = np.vstack([curve, scaled * slope / (np.abs(slope).mean() or 1.0)])
+    scaled *= slope / (np.abs(slope).mean() or 1.0)
+    rows = np.vstack([curve, scaled])
     return np.asarray(coefficients(rows) @ rows)
 
 
 def _natural_spline(x: FloatArray, knots: FloatArray) -> FloatArray:
     """Return a basis, as rows, of the cubic splines that are straight beyond the outer knots."""
-    cubes = np.maximum(x - knots[:, None], 0.0) ** 3
-    bends = (cubes[:-1] - cubes[-1]) / (knots[-1] - knots[:-1, None])
-    return np.vstack([np.ones_like(x), x, bends[:-1] - bends[-1:]])
+    last = np.maximum(x - knots[-1], 0.0) ** 3
+
+    def bend(knot: float) -> FloatArray:
+        return np.asarray((np.maximum(x - knot, 0.0) ** 3 - last) / (knots[-1] - knot))
+
+    basis = np.ones((max(len(knots), 2), len(x)))
+    basis[1] = x
+    for row, knot in zip(basis[2:], knots, strict=False):
+        row[:] = bend(knot)
+    if len(knots) > 2:
+        basis[2:] -= bend(knots[-2])
+    return basis
