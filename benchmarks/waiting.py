@@ -17,11 +17,9 @@ FLOOR = (sys.executable, "-c", "import numpy, pandas, scipy.optimize, QuantLib")
 KERNEL = (sys.executable, "-c", "import longevity as lg; lg.ag2014().simulate(1024).prepare()")
 ROUNDS = 3
 MILLION_PATHS = """
-import datetime, time, longevity as lg
-book = lg.read_portfolio("scenarios/synthetic-fund.csv", frequency=12, timing="advance")
-scenarios = lg.nl_2023().simulate(1_000_000, valuation_date=datetime.date(2025, 12, 31), sobol=True)
+import time, longevity.study as jobs
 start = time.perf_counter()
-lg.value(book, scenarios, 0.02)
+jobs.{}_study(jobs.read_study({!r}))
 print(time.perf_counter() - start, peak_bytes())
 """
 
@@ -61,12 +59,18 @@ def measure() -> list[Row]:
             for work, (_, command) in works.items():
                 floors.append(_seconds(*FLOOR))
                 times[work].append(_seconds(*command))
+        large = [_on_a_million_paths(job, Path(folder)) for job in ("value", "run")]
     floor = median(floors)
     rows: list[Row] = [("The floor", f"{floor:.2f} s", "", True)]
     for work, (target, _) in works.items():
         ratio = median(times[work]) / floor
         measured = f"{ratio * floor:.1f} s: {ratio:.1f} times the floor"
         rows.append((work, measured, f"at most {target}" if target else "", ratio <= (target or ratio)))
-    seconds, peak = output_of([sys.executable, "-c", PEAK_MEMORY + MILLION_PATHS], ROOT)
-    measured = f"{seconds:.0f} s, {peak / 1e9:.2f} GB"
-    return [*rows, ("Value the example fund on 1,000,000 paths", measured, "under 1 GB", peak < 1e9)]
+    return rows + large
+
+
+def _on_a_million_paths(job: str, folder: Path) -> Row:
+    study = folder / "scenarios" / "million.toml"
+    study.write_text(re.sub(r"(?m)^paths = .*", "paths = 1_000_000", EXAMPLE.read_text()))
+    seconds, peak = output_of([sys.executable, "-c", PEAK_MEMORY + MILLION_PATHS.format(job, str(study))])
+    return f"`{job}` on 1,000,000 paths", f"{seconds:.0f} s, {peak / 1e9:.2f} GB", "under 1 GB", peak < 1e9
