@@ -13,7 +13,7 @@ from longevity.hedging.sizing import Sizing
 from longevity.hedging.worth import Economics
 from longevity.pricing.pricer import Price
 from longevity.report.charts.canvas import chart
-from longevity.report.charts.kinds import bar_chart
+from longevity.report.charts.kinds import bar_chart, visible_years
 from longevity.report.charts.style import (
     COLOURS,
     GREY,
@@ -37,14 +37,15 @@ def payments(price: PricePart) -> Chart:
     def draw(axes: Axes) -> None:
         flows, agreed = price.cash_flows, price.agreed_coupon if isinstance(price, HedgePart) else None
         coupon, errors = price.coupon.value if agreed is None else agreed, 2 * np.array(flows.standard_error)
+        shown = slice(visible_years(flows.expected_payment, errors, flows.fee) if flows.fee else None)
         axes.bar(
-            flows.year,
-            flows.expected_payment,
-            yerr=errors,
+            flows.year[shown],
+            flows.expected_payment[shown],
+            yerr=errors[shown],
             label="Expected payment, with two standard errors",
         )
         if flows.fee:
-            axes.plot(flows.year, flows.fee, color=COLOURS[1], linestyle="--", label="Fee")
+            axes.plot(flows.year[shown], flows.fee[shown], color=COLOURS[1], linestyle="--", label="Fee")
         else:
             axes.axhline(coupon, color=COLOURS[1], linestyle="--", label="Coupon")
         money_axis(axes.yaxis, "A year", [*flows.expected_payment, *(flows.fee or [coupon])])

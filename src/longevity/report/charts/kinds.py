@@ -112,6 +112,13 @@ def _finish_bars(axes: Axes, labels: Iterable[str]) -> None:
     axes.margins(y=0.02)
 
 
+def visible_years(*series: ArrayLike) -> int:
+    """Return how many years to draw: one more than any of some amounts can be told from zero."""
+    sizes = [np.abs(np.asarray(each, dtype=np.float64)) for each in series]
+    least = 1e-3 * max(each.max(initial=0.0) for each in sizes)
+    return max(int(np.flatnonzero(each > least).max(initial=0)) for each in sizes) + 2
+
+
 def draw_lines(
     axes: Axes,
     along: ArrayLike,
@@ -124,8 +131,7 @@ def draw_lines(
     """Draw amounts by year, as far as any of them can be told from zero; a series may be shorter."""
     held = {name: np.asarray(amounts, dtype=np.float64) for name, amounts in series.items()}
     every = np.concatenate(list(held.values()))
-    least = 1e-3 * np.abs(every).max(initial=0.0)
-    count = max(int(np.flatnonzero(np.abs(each) > least).max(initial=0)) for each in held.values()) + 2
+    count = visible_years(*held.values())
     for marker, (name, amounts) in zip(cycle(MARKERS if marked else [""]), held.items()):
         shown = amounts[:count]
         axes.plot(np.asarray(along)[: len(shown)], shown, marker=marker, label=literal(name))
