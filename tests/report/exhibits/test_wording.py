@@ -75,6 +75,15 @@ def test_the_answer_opens_with_the_terms_of_the_deal():
     assert corridor[0].endswith("fall by more than 2%, and pays most at 12%.")
 
 
+@pytest.mark.parametrize(("exhaustion", "ending"), [(0.06, ", and pays most at 6%."), (None, ".")])
+def test_the_deal_says_when_an_index_spread_pays(exhaustion, ending):
+    document = json.loads(json.dumps(opened("by age")[1]))
+    kind = {"type": "liability-index-spread"}
+    document["hedges"][0] |= kind
+    document["manifest"]["settings"]["hedges"][0] |= kind | {"strikes": "relative", "exhaustion": exhaustion}
+    assert points(Results.read(document))[0].endswith(f"more than 2% above its agreed cost{ending}")
+
+
 def test_a_module_that_the_report_has_never_heard_of_is_shown_by_its_name():
     document = json.loads(json.dumps(opened("by age")[1]))
     document["balance_sheet"]["before"]["modules"]["mass_lapse"] = 2e6

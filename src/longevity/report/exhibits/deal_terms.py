@@ -98,6 +98,13 @@ def _pays(hedge: HedgePart, stated: Settings) -> str:
             f" that pays when an index's death rates fall by more than {setting(100 * low)}%, and pays most at "
             f"{setting(100 * high)}%"
         )
+    if (
+        stated.get("strikes") == "relative"
+        and hedge.type == "liability-index-spread"
+        and isinstance(low, float)
+    ):
+        cap = f", and pays most at {setting(100 * high)}%" if isinstance(high, float) else ""
+        return f" that pays if an annuity on an index ends more than {setting(100 * low)}% above its agreed cost{cap}"
     if hedge.type in _GAINS:
         return f" that pays if {_GAINS[hedge.type]} than agreed, and costs money if the opposite happens"
     return " on an index of mortality" if "term" in stated else ""

@@ -22,7 +22,7 @@ from longevity.study.results.outputs import CapitalOutput
 _SHARE_DECIMALS = 12
 _MEASURES = {"value at risk": "VaR", "expected shortfall": "expected shortfall"}
 _CAUSES = {
-    "structure": "Structure: ages, term and cap",
+    "structure": "Structure: size, ages, term and cap",
     "population basis": "Population basis: the index is not the book",
     "parameter risk": "Parameter risk: the model's estimates",
     "mis-estimation risk": "Mis-estimation risk: error in the book's own basis",
