@@ -42,10 +42,10 @@ def test_the_answer_fits_one_screen_and_leaves_errors_and_settings_to_the_rest(c
     results = Results.read(opened("by age")[1])
     print_page(results.name, terminal.run_page(results))
     shown = capsys.readouterr().out
-    assert len(shown.splitlines()) <= 36
+    assert len(shown.splitlines()) <= 26
     assert not re.search(r"±|_|eu-20", shown)
     print_page(results.name, terminal.run_page(results, full=True))
-    assert re.search(r"±.*analysis_paths", capsys.readouterr().out, re.DOTALL)
+    assert re.search(r"SCR, all modules.*±.*analysis_paths", capsys.readouterr().out, re.DOTALL)
 
 
 def test_value_prints_its_quantiles(cli, tmp_path):

@@ -24,10 +24,11 @@ _BASIS = ("mortality", "curve", "portfolio", "inflation", "simulation")
 
 
 def run_page(results: RunOutput, full: bool = False) -> Page:
-    """Return the answer; `full` adds the bases, the regimes, longevity risk alone, the hedges and any ages."""
-    page: Page = [*answer.points(results), answer.table(results), *recognition.caveats(results)]
+    """Return the answer; `full` adds its table, the bases, the regimes, longevity risk alone and the hedges."""
+    page: Page = [*answer.points(results), *recognition.caveats(results)]
     if not full:
         return page
+    page.append(answer.table(results))
     page += [*model_risk.alternatives(results), *recognition.evidence(results), balance.regimes(results)]
     page += [capital.liabilities(results), capital.by_method(results)]
     if results.hedges:

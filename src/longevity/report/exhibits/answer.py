@@ -143,11 +143,11 @@ def _release(results: RunOutput) -> str:
             return f"release{s} no {what}"
         return f"{'release' if change.value < 0 else 'add'}{s} {_size(change).about} of {what}"
 
-    taxed = ", and after tax" if sheet.before.tax_absorption else ""
+    offsets = ", counterparty risk and tax" if sheet.before.tax_absorption else " and counterparty risk"
     text = (
         f"{the_hedges(results).capitalize()} {moves('longevity', 'longevity SCR')} by the "
-        f"{method(sheet.scr_method)}. After diversification "
-        f"and counterparty risk{taxed}, {they.lower()} {moves('scr', 'SCR on the whole balance sheet')}. "
+        f"{method(sheet.scr_method)}. After diversification{offsets}, "
+        f"{they.lower()} {moves('scr', 'SCR on the whole balance sheet')}. "
         f"{they} {moves('risk_margin', 'risk margin')}"
     )
     booked, every = sheet.risk_margin_by_relief["booked"], sheet.risk_margin_by_relief["every_hedge"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from longevity.report.exhibits.balance import line
-from longevity.report.exhibits.words import METHODS, quoted, the_hedges
+from longevity.report.exhibits.words import METHODS, quoted
 from longevity.report.layout import Caveat, Cell, Table
 from longevity.report.numbers import Number, rough, share
 from longevity.scenarios.estimates import Estimate
@@ -20,11 +20,11 @@ def unrecognised(results: RunOutput) -> str:
     """Return the answer without the relief, or "" if there is none to lose."""
     if not any(each.recognised for each in _verdicts(results).values()):
         return ""
-    sheet, rest = results.balance_sheet, "the cost is still paid, but no capital is released"
+    sheet = results.balance_sheet
     ratio, funds, scr = (line(sheet, name, "unrecognised") for name in ("solvency_ratio", "own_funds", "scr"))
     return (
-        f"If the supervisor does not recognise {the_hedges(results)}, {rest}. The solvency ratio is then "
-        f"{'undefined' if ratio.value is None else ratio.about}, with own funds of {funds.about} against an SCR of "
+        "Without the supervisor's recognition, the cost buys no relief. The solvency ratio is then "
+        f"{'undefined' if ratio.value is None else ratio.about}, with own funds of {funds.about} and an SCR of "
         f"{scr.about}."
     )
 
