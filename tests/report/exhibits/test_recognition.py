@@ -5,6 +5,7 @@ import pytest
 from longevity.report import write_report
 from longevity.report.exhibits.recognition import caveats
 from longevity.report.terminal import run_page
+from longevity.scenarios.estimates import Estimate
 from longevity.study import read_study, run_study
 from longevity.study.results.outputs import Results
 from tests.report.reading import sheets_of
@@ -93,6 +94,13 @@ def test_the_answer_itself_says_what_may_not_count(document):
         "market risk premium",
     ):
         assert words in text
+
+
+@pytest.mark.parametrize(("released", "said"), [(0.3, "lowers"), (-0.3, "raises"), (-0.001, "hardly moves")])
+def test_a_flag_says_which_way_the_var_moves(document, released, said):
+    results = Results.read(document)
+    results.hedges[0].recognition.basis_risk.released["run_off"] = Estimate.exact(released)
+    assert any(f"{said} the run-off VaR" in each for each in caveats(results))
 
 
 def test_the_other_netting_is_in_the_answer_only_where_the_results_hold_it(document):

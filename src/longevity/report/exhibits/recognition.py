@@ -63,6 +63,8 @@ def _percent(estimate: Estimate) -> Number:
 def _flagged(subject: str, evidence: EvidencePart) -> str:
     def moves(key: str) -> str:
         released = evidence.released[key].value
+        if abs(released) < 0.005:
+            return f"hardly moves the {METHODS[key]}"
         return f"{'lowers' if released >= 0 else 'raises'} the {METHODS[key]} by {abs(released):.0%}"
 
     stressed = evidence.released["standard_formula"].value
