@@ -10,6 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.errors import InputError, require_choice
 from longevity.instruments.instrument import Basis, Instrument
 from longevity.instruments.instrument import Tables as Tables
@@ -152,9 +153,12 @@ class IndexInstrument(Instrument):
         rates, elapsed = self._path_rates(paths, basis, years, cohort), basis.scenarios.timeline.elapsed
         if elapsed and 0 in years:
             key = ("passed", tuple(self.cohorts), self.population, self.years_run(basis), cohort)
-            if key not in basis.memo:
-                basis.memo[key] = self._path_rates(basis.scenarios.central(), basis, range(1), cohort)[0]
-            rates[0] = elapsed * basis.memo[key] + (1 - elapsed) * rates[0]
+            passed = remembered(
+                basis.memo,
+                key,
+                lambda: self._path_rates(basis.scenarios.central(), basis, range(1), cohort)[0],
+            )
+            rates[0] = elapsed * passed + (1 - elapsed) * rates[0]
         return rates
 
     def _path_rates(self, paths: Block, basis: Basis, years: range, cohort: bool = True) -> FloatArray:
@@ -175,9 +179,9 @@ class IndexInstrument(Instrument):
         if self.fixed is not None:
             return self._look_up(self.fixed, basis, years, cohort)
         key = (tuple(self.cohorts), self.population, years, cohort)
-        if key not in basis.memo:
-            basis.memo[key] = self.rates(basis.scenarios.central(), basis, years, cohort=cohort)
-        return basis.memo[key]
+        return remembered(
+            basis.memo, key, lambda: self.rates(basis.scenarios.central(), basis, years, cohort=cohort)
+        )
 
     def _look_up(self, tables: Tables, basis: Basis, years: range, cohort: bool = True) -> FloatArray:
         steps, now = np.array(years, dtype=np.int64), basis.scenarios.timeline.first_year

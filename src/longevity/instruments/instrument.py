@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from longevity.arrays import FloatArray
+from longevity.calls import remembered
 from longevity.curves import Curve
 from longevity.errors import InputError
 from longevity.liabilities.book import Book
@@ -57,9 +58,9 @@ class Basis:
 
     def discount(self, years: int) -> FloatArray:
         """Return the discount factors of the next `years` year ends."""
-        if years not in self.memo:
-            self.memo[years] = self.curve.discount(self.scenarios.timeline.times(years)[1:])
-        return self.memo[years]
+        return remembered(
+            self.memo, years, lambda: self.curve.discount(self.scenarios.timeline.times(years)[1:])
+        )
 
     def present_value(self, payments: FloatArray, first: int = 0, stop: int | None = None) -> FloatArray:
         """Return today's value of `payments`, which are made at year ends and given as years x paths.

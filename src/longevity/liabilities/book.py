@@ -217,10 +217,8 @@ class Book:
 
     def _on_best_estimate(self, model: MortalityModel) -> FloatArray:
         """Return `yearly` on a model's best estimate, which needs no kernel."""
-        chances, values = (
-            central_chances(self._lives, self.years, model, self._timeline),
-            np.zeros(self.years),
-        )
+        chances = central_chances(self._lives, self.years, model, self._timeline)
+        values = np.zeros(self.years)
         values[self.start :] = self._later_weights.yearly(chances[self.start :])
         return values
 

@@ -46,7 +46,7 @@ class Policies:
         self._exceptions: list[tuple[IntArray, BoolArray]] = []
         for rows, by_life, _ in schedule.batches(_COUPLES_AT_ONCE, schedule.two_sided):
             change = _change_together(schedule, curve, stages, rows)
-            if by_life.shape[0] < len(rows):
+            if by_life.shape[0] < len(rows):  # Some life has several tranches.
                 change = by_life @ change
             contrary = change < 0 if self._singles_lose else change > 0
             self.losses += np.abs(np.einsum("rt,rt->t", change, contrary))

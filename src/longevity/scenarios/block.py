@@ -210,11 +210,9 @@ class Block:
                 f"Model {self.model.name!r} starts at age {surface.youngest_age}, so it has no rate for age "
                 f"{reached.min()}. Use an older age, or a model that covers it."
             )
-        rates, loops = (
-            (np.empty((*reached.shape, self.paths)), loops_for(self, position))
-            if out is None
-            else (out, None)
-        )
+        rates = np.empty((*reached.shape, self.paths)) if out is None else out
+        # A caller's array may be a slice of a cube, for which the loops are not compiled.
+        loops = loops_for(self, position) if out is None else None
         evaluate = partial(self._evaluate, position, reached, years, loops)
         if keep and self.recipe:
             key = (self.recipe, self.model.evaluators[position].key, years, reached.tobytes())
@@ -252,10 +250,8 @@ def loops_for(block: Block, position: int) -> ModuleType | None:
 
 def compiled_form(block: Block, position: int, years: int) -> tuple[object, ...]:
     """Return a surface as the compiled loops take it: its form, Kannisto's line, its ages and any revision."""
-    evaluator, revision = (
-        block.model.evaluators[position],
-        block.revision(position, range(years)) or _UNREVISED,
-    )
+    evaluator = block.model.evaluators[position]
+    revision = block.revision(position, range(years)) or _UNREVISED
     surface, predictor = evaluator.surface, evaluator.surface.predictors[0]
     effect, names = predictor.cohort, block.model.dynamics.names
     cohorts = (effect.history, names.index(effect.factor)) if effect else (_NO_HISTORY, 0)
